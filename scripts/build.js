@@ -1,0 +1,53 @@
+// Brings a checkout up to date: dependencies, dist/ and oclif's command manifest. Does nothing when they are current.
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const at = (path) => join(root, path);
+
+// Output goes to stderr, so that a command that builds first keeps stdout for its result.
+const run = (file, ...args) => execFileSync(file, args, { cwd: root, stdio: ['ignore', 2, 2] });
+
+/** Runs `make` unless the stamp says that it already ran on these very inputs. */
+async function whenChanged(stamp, inputs, make) {
+  const hash = createHash('sha256');
+  for (const input of inputs) hash.update(input).update(readFileSync(at(input)));
+  const digest = hash.digest('hex');
+  if (existsSync(at(stamp)) && readFileSync(at(stamp), 'utf8') === digest) return;
+  await make();
+  writeFileSync(at(stamp), digest);
+}
+
+function dependenciesAreCurrent() {
+  const packages = (path) => JSON.parse(readFileSync(at(path), 'utf8')).packages;
+  if (!existsSync(at('node_modules/.package-lock.json'))) return false;
+  const installed = packages('node_modules/.package-lock.json');
+  return Object.entries(packages('package-lock.json')).every(
+    ([path, { version, optional }]) => !path || optional || installed[path]?.version === version,
+  );
+}
+
+async function compile() {
+  rmSync(at('dist'), { recursive: true, force: true });
+  rmSync(at('oclif.manifest.json'), { force: true });
+  run(process.execPath, at('node_modules/typescript/bin/tsc'));
+  // With a manifest, oclif imports only the command that runs.
+  const { Plugin, settings } = await import('@oclif/core');
+  settings.enableAutoTranspile = false;
+  const plugin = new Plugin({ root, type: 'core', errorOnManifestCreate: true, respectNoCacheDefault: true });
+  await plugin.load();
+  writeFileSync(at('oclif.manifest.json'), JSON.stringify(plugin.manifest));
+}
+
+try {
+  if (!dependenciesAreCurrent()) run('npm', 'ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
+  const sources = readdirSync(at('src'), { recursive: true }).filter((path) => path.endsWith('.ts'));
+  const inputs = ['package.json', 'tsconfig.json', ...sources.sort().map((path) => join('src', path))];
+  await whenChanged('dist/.stamp', inputs, compile);
+} catch (error) {
+  console.error(`The build failed: ${error.message}`);
+  process.exit(1);
+}

@@ -1,0 +1,56 @@
+import { constants, deflateRawSync, inflateRawSync } from 'node:zlib';
+
+export const DEFAULT_LEVEL = 4;
+
+/** Below this size, trying a sample costs nearly as much as deflating the whole. */
+const SAMPLE_FROM = 64 * 1024;
+const SLICES = 8;
+/** A sample that keeps more than this share of its size is not worth deflating. */
+const INCOMPRESSIBLE = 0.97;
+
+/** Room for the output in one buffer, so that zlib need not join pieces. */
+const roomFor = (size: number): number => size + (size >> 8) + 128;
+
+/** Deflates slices from all over `data`, to tell jars and other packed data from the rest. */
+export function isCompressible(data: Buffer): boolean {
+  if (data.length < SAMPLE_FROM) return true;
+  const stride = Math.floor(data.length / SLICES);
+  const slice = Math.min(4096, stride >> 3);
+  const sample = Buffer.concat(Array.from({ length: SLICES }, (_, n) => data.subarray(n * stride, n * stride + slice)));
+  return (
+    deflateRawSync(sample, { level: 1, chunkSize: roomFor(sample.length) }).length < sample.length * INCOMPRESSIBLE
+  );
+}
+
+function deflate(data: Buffer, level: number, last: boolean): Buffer {
+  const finishFlush = last ? constants.Z_FINISH : constants.Z_SYNC_FLUSH;
+  return deflateRawSync(data, { level, finishFlush, chunkSize: roomFor(data.length) });
+}
+
+/** Packs a file that fits one chunk. If deflate gains nothing, the result is `data` itself. */
+export function packWhole(data: Buffer, level: number): { packed: Buffer; deflated: boolean } {
+  const packed = data.length > 0 && level > 0 && isCompressible(data) ? deflate(data, level, true) : data;
+  return packed.length < data.length ? { packed, deflated: true } : { packed: data, deflated: false };
+}
+
+/**
+ * Packs one chunk of a larger file. All but the last end on a sync flush, so the chunks join into one deflate stream
+ * and each also inflates alone. Level 0 only frames the data.
+ */
+export function packPart(data: Buffer, level: number, last: boolean): Buffer {
+  return deflate(data, level > 0 && isCompressible(data) ? level : 0, last);
+}
+
+/** Throws if `packed` is not deflate data, or holds more than `size` bytes. */
+export function inflateChunk(packed: Buffer, size: number): Buffer {
+  return inflateRawSync(packed, {
+    finishFlush: constants.Z_SYNC_FLUSH,
+    chunkSize: Math.max(constants.Z_MIN_CHUNK, size + 1),
+    maxOutputLength: Math.max(1, size),
+  });
+}
+
+/** A Buffer arrives on another thread as a plain Uint8Array. */
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}

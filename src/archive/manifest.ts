@@ -1,0 +1,67 @@
+import { gunzipSync, gzipSync } from 'node:zlib';
+import * as v from 'valibot';
+import { Digest, FORMAT, parseDocument, Size } from '../core/documents.js';
+import { causeOf } from '../core/errors.js';
+import { CHUNK_SIZE } from './batches.js';
+import { damagedImage, RECREATE } from './damage.js';
+
+/** Limits well above any real home, so that bad input is refused before it costs memory. */
+export const MAX_ENTRIES = 1_000_000;
+const MAX_CHUNK = 16 * CHUNK_SIZE;
+const MAX_MANIFEST_BYTES = 400_000_000;
+
+const ChunkSize = v.pipe(Size, v.maxValue(MAX_CHUNK));
+
+/** `size` bytes of a file with that digest, which lie packed in the zip at `at` for `length` bytes. */
+const ChunkSchema = v.object({ sha256: Digest, size: ChunkSize, at: Size, length: ChunkSize });
+
+const common = {
+  path: v.string(),
+  mode: v.pipe(Size, v.maxValue(0o7777)),
+  /** Microseconds since 1970: as exact as Node can set a time. */
+  mtime: v.number(),
+};
+
+const EntrySchema = v.variant('type', [
+  v.object({
+    type: v.literal('file'),
+    ...common,
+    size: Size,
+    deflated: v.boolean(),
+    chunks: v.array(ChunkSchema),
+  }),
+  v.object({ type: v.literal('directory'), ...common }),
+  v.object({ type: v.literal('link'), ...common, target: v.string() }),
+]);
+
+const ManifestSchema = v.object({
+  format: v.literal(FORMAT),
+  entries: v.pipe(v.array(EntrySchema), v.maxLength(MAX_ENTRIES)),
+});
+
+export type Chunk = v.InferOutput<typeof ChunkSchema>;
+export type Entry = v.InferOutput<typeof EntrySchema>;
+export type FileEntry = Extract<Entry, { type: 'file' }>;
+export type Manifest = v.InferOutput<typeof ManifestSchema>;
+
+/** An entry of any tree, apart from where a file's bytes lie. */
+export type TreeEntry = Exclude<Entry, FileEntry> | Omit<FileEntry, 'deflated' | 'chunks'>;
+
+export function totalSize(entries: readonly TreeEntry[]): number {
+  return entries.reduce((sum, entry) => sum + (entry.type === 'file' ? entry.size : 0), 0);
+}
+
+export function encodeManifest(entries: Entry[]): Buffer {
+  const manifest: Manifest = { format: FORMAT, entries };
+  return gzipSync(JSON.stringify(manifest), { level: 3 });
+}
+
+export function decodeManifest(bytes: Buffer, location: string): Manifest {
+  let json: Buffer;
+  try {
+    json = gunzipSync(bytes, { maxOutputLength: MAX_MANIFEST_BYTES, chunkSize: 1 << 20 });
+  } catch (error) {
+    throw damagedImage(location, `it cannot be unpacked (${causeOf(error)})`);
+  }
+  return parseDocument(ManifestSchema, json, `The manifest ${location}`, RECREATE);
+}

@@ -1,0 +1,84 @@
+import * as fs from 'node:fs';
+import { attempt } from '../core/errors.js';
+import { decodeName, encodeName, onDisk, parentOf } from '../core/paths.js';
+import { unsafeImage } from './damage.js';
+import type { TreeEntry } from './manifest.js';
+
+const SETUID_AND_SETGID = 0o6000;
+
+/** A time for `utimes`. It is text because Node takes a negative number for "now"; the half guards against rounding. */
+function timeOf(mtime: number): string {
+  return String((mtime + (mtime < 0 ? -0.5 : 0.5)) / 1e6);
+}
+
+/** Gives an open file its mode and time. Setuid and setgid bits are left to whoever has the right to grant them. */
+export function finishFile(fd: number, { mode, mtime }: { mode: number; mtime: number }): void {
+  fs.fchmodSync(fd, mode & ~SETUID_AND_SETGID);
+  fs.futimesSync(fd, timeOf(mtime), timeOf(mtime));
+}
+
+function pathProblem(path: string): string | undefined {
+  if (path.startsWith('/')) return 'is absolute';
+  if (path.includes('\0')) return 'holds a NUL';
+  if (/(^|\/)\.\.(\/|$)/.test(path)) return 'climbs out with ".."';
+  if (/(^|\/)\.?(\/|$)/.test(path)) return 'has an empty part';
+  // Escaped bytes could spell a slash or a dot, or spell another entry's name a second way.
+  if (!path.isWellFormed() && decodeName(encodeName(path)) !== path) return 'is not a valid file name';
+  return undefined;
+}
+
+/** Refuses entries that could write outside the target or over each other. Returns the directories that they imply. */
+export function checkEntries(entries: readonly TreeEntry[], location: string): string[] {
+  const types = new Map<string, TreeEntry['type']>([['', 'directory']]);
+  for (const entry of entries) {
+    const problem = pathProblem(entry.path) ?? (types.has(entry.path) ? 'occurs twice' : undefined);
+    if (problem) throw unsafeImage(location, `the name "${entry.path}" ${problem}`);
+    if (entry.type === 'link' && (!entry.target || entry.target.includes('\0'))) {
+      throw unsafeImage(location, `the link ${entry.path} has no valid target`);
+    }
+    types.set(entry.path, entry.type);
+  }
+  const implied: string[] = [];
+  for (const { path } of entries) {
+    let parent = parentOf(path);
+    for (; !types.has(parent); parent = parentOf(parent)) {
+      types.set(parent, 'directory');
+      implied.push(parent);
+    }
+    const type = types.get(parent);
+    if (type !== 'directory') throw unsafeImage(location, `${path} lies beneath the ${type} ${parent}`);
+  }
+  return implied;
+}
+
+/**
+ * Builds a tree in `root`: directories, then the files through `writeFiles`, then links, so that nothing is written
+ * through one. Directories get their modes and times last, when nothing more goes into them.
+ */
+export async function buildTree(
+  root: string,
+  entries: readonly TreeEntry[],
+  location: string,
+  writeFiles: () => Promise<void>,
+): Promise<void> {
+  const make = (path: string, work: (target: fs.PathLike) => void): void =>
+    attempt(`write ${root}/${path}`, () => work(onDisk(root, path)));
+  const directories = entries.filter((entry) => entry.type === 'directory').sort((a, b) => (a.path < b.path ? -1 : 1));
+
+  for (const path of [...checkEntries(entries, location), ...directories.map(({ path }) => path)].sort()) {
+    make(path, (target) => fs.mkdirSync(target, 0o755));
+  }
+  await writeFiles();
+  for (const link of entries.filter((entry) => entry.type === 'link')) {
+    make(link.path, (target) => {
+      fs.symlinkSync(encodeName(link.target), target);
+      fs.lutimesSync(target, timeOf(link.mtime), timeOf(link.mtime));
+    });
+  }
+  for (const { path, mode, mtime } of directories.reverse()) {
+    make(path, (target) => {
+      fs.chmodSync(target, mode);
+      fs.utimesSync(target, timeOf(mtime), timeOf(mtime));
+    });
+  }
+}

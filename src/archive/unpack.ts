@@ -1,0 +1,110 @@
+import { createHash } from 'node:crypto';
+import { constants } from 'node:fs';
+import { attempt } from '../core/errors.js';
+import { withFile } from '../core/files.js';
+import { onDisk } from '../core/paths.js';
+import { batches, CHUNK_SIZE } from './batches.js';
+import { damagedImage } from './damage.js';
+import type { FileEntry, Manifest, TreeEntry } from './manifest.js';
+import { buildTree, checkEntries, finishFile } from './target-tree.js';
+import type { PackedRange } from './unpack-task.js';
+import type { Workers } from './workers.js';
+import type { ZipFile } from './zip-file.js';
+
+/** A zip whose entries have passed their checks, ready to unpack. */
+export interface Unpackable {
+  readonly entries: readonly TreeEntry[];
+  /** Checks every byte that it writes. On failure the caller removes what is in `root`. */
+  unpack(root: string, workers: Workers, advance: (bytes: number) => void): Promise<void>;
+}
+
+export const unpackedSize = (ranges: readonly PackedRange[]): number => ranges.reduce((sum, { size }) => sum + size, 0);
+
+/** Refuses ranges, sorted by place, that overlap or reach past the zip's end. */
+export function checkRanges(zip: ZipFile, ranges: readonly PackedRange[]): void {
+  let end = 0;
+  for (const { path, at, length } of ranges) {
+    if (at < end) throw damagedImage(zip.location, `the data of ${path} overlaps another entry`);
+    end = at + length;
+    if (end > zip.size) throw damagedImage(zip.location, `it is cut short, in ${path}`);
+  }
+}
+
+function rangesOf(file: FileEntry, location: string): PackedRange[] {
+  const { path, mode, mtime, deflated } = file;
+  let offset = 0;
+  const ranges = file.chunks.map(({ at, length, size, sha256 }): PackedRange => {
+    const range: PackedRange = { path, mode, mtime, deflated, at, length, size, check: sha256 };
+    if (file.chunks.length > 1) range.offset = offset;
+    offset += size;
+    return range;
+  });
+  if (offset !== file.size || ranges.length === 0) throw damagedImage(location, `the chunks of ${path} do not add up`);
+  return ranges;
+}
+
+/** Opens a zip that has a manifest, against the size and digest in its record. */
+export function openChunked(zip: ZipFile, manifest: Manifest, expected: { sha256: string; size: number }): Unpackable {
+  const { location } = zip;
+  if (zip.size !== expected.size) {
+    const problem = zip.size < expected.size ? 'it is cut short' : 'it is too long';
+    throw damagedImage(location, `${problem}, with ${zip.size} bytes where the record says ${expected.size}`);
+  }
+  const { entries } = manifest;
+  const files = entries.filter((entry) => entry.type === 'file');
+  const ranges = files.flatMap((file) => rangesOf(file, location));
+  checkEntries(entries, location);
+  checkRanges(zip, ranges);
+
+  return {
+    entries,
+    unpack: (root, workers, advance) =>
+      buildTree(root, entries, location, async () => {
+        const sha256 = await unpackRanges(zip, ranges, root, workers, advance);
+        if (sha256 !== expected.sha256) throw damagedImage(location, 'it does not match the digest in its record');
+        for (const file of files.filter(({ chunks }) => chunks.length > 1)) {
+          const flags = constants.O_WRONLY | constants.O_NOFOLLOW;
+          attempt(`write ${root}/${file.path}`, () =>
+            withFile(onDisk(root, file.path), flags, (fd) => finishFile(fd, file)),
+          );
+        }
+      }),
+  };
+}
+
+/** Reads the zip once from start to end, so its headers are hashed too, and hands the ranges to the threads. */
+async function unpackRanges(
+  zip: ZipFile,
+  ranges: PackedRange[],
+  root: string,
+  workers: Workers,
+  advance: (bytes: number) => void,
+): Promise<string> {
+  const hash = createHash('sha256');
+  let position = 0;
+  const readOn = (buffer: Buffer): Buffer => {
+    hash.update(zip.read(buffer, position));
+    position += buffer.length;
+    return buffer;
+  };
+  const skipTo = (end: number): void => {
+    while (position < end) readOn(Buffer.allocUnsafe(Math.min(CHUNK_SIZE, end - position)));
+  };
+  await workers.inOrder(
+    batches(ranges, ({ size }) => size),
+    async (batch, lane) => {
+      const { start, end } = spanOf(batch);
+      skipTo(start);
+      const bytes = readOn(lane.buffer(end - start));
+      await workers.run('unpackBatch', { root, location: zip.location, bytes, start, ranges: batch });
+    },
+    (batch) => advance(unpackedSize(batch)),
+  );
+  skipTo(zip.size);
+  return hash.digest('hex');
+}
+
+export function spanOf(batch: readonly PackedRange[]): { start: number; end: number } {
+  const last = batch.at(-1) as PackedRange;
+  return { start: (batch[0] as PackedRange).at, end: last.at + last.length };
+}

@@ -1,0 +1,21 @@
+// The entry point of each worker thread.
+import { explain } from '../core/errors.js';
+import { packBatch } from './pack-task.js';
+import { unpackBatch, unpackStream } from './unpack-task.js';
+
+const tasks = { packBatch, unpackBatch, unpackStream, ping: (_: null): null => null };
+
+export type Tasks = typeof tasks;
+
+/** An error loses its class on the way to the main thread, so it travels as data. */
+export type Reply =
+  { value: unknown } | { error: { exitCode: number; code: string; message: string; suggestions: string[] } };
+
+export default async function work({ name, input }: { name: keyof Tasks; input: never }): Promise<Reply> {
+  try {
+    return { value: await tasks[name](input) };
+  } catch (error) {
+    const { exitCode, code, message, suggestions } = explain(error);
+    return { error: { exitCode, code, message, suggestions } };
+  }
+}

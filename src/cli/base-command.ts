@@ -1,0 +1,71 @@
+import { Command, Flags } from '@oclif/core';
+import { explain } from '../core/errors.js';
+import { type FlagValues, type LoadedSettings, loadSettings } from '../settings/load.js';
+import type { Session } from '../workflows/session.js';
+import { openSession } from './wiring.js';
+
+export const dryRunFlag = {
+  'dry-run': Flags.boolean({ summary: 'Run the checks and print the steps; change nothing.' }),
+};
+export const yesFlag = { yes: Flags.boolean({ char: 'y', summary: 'Do not ask. Needed without a terminal.' }) };
+
+interface CommonFlags {
+  config?: string | undefined;
+  'dry-run'?: boolean;
+  yes?: boolean;
+}
+
+/** A command reads its flags, calls one workflow and renders the result. What `run` returns is the JSON. */
+export abstract class BaseCommand extends Command {
+  static override enableJsonFlag = true;
+  static override baseFlags = {
+    config: Flags.string({
+      summary: 'A settings file, in place of $OHCTL_CONFIG.',
+      helpValue: 'FILE',
+      helpGroup: 'GLOBAL',
+    }),
+  };
+
+  /** Runs a workflow. `overrides` are the flags that stand in for settings. */
+  protected async withSession<T>(
+    flags: CommonFlags,
+    work: (session: Session, loaded: LoadedSettings) => T | Promise<T>,
+    overrides?: FlagValues,
+  ): Promise<T> {
+    const loaded = await loadSettings(process.env, flags.config, overrides);
+    const session = openSession(this.id ?? '', loaded, { dryRun: flags['dry-run'] ?? false, yes: flags.yes ?? false });
+    const { log } = session;
+    try {
+      const result = await work(session, loaded);
+      log.line('Done.');
+      return result;
+    } catch (error) {
+      const failure = explain(error);
+      failure.cause ??= error;
+      log.line(`Failed with exit ${failure.exitCode}: ${[failure.message, ...failure.suggestions].join('\n')}`);
+      throw log.path ? failure.suggesting(`The log of this run is ${log.path}`) : failure;
+    } finally {
+      await session.close();
+    }
+  }
+
+  /** Prints a result for people, unless --json was given, and hands it back for the JSON. */
+  protected show<T>(result: T, render: (result: T) => string[]): T {
+    if (!this.jsonEnabled())
+      process.stdout.write(
+        render(result)
+          .map((line) => `${line}\n`)
+          .join(''),
+      );
+    return result;
+  }
+
+  protected override logJson(json: unknown): void {
+    process.stdout.write(`${JSON.stringify(json, null, 2)}\n`);
+  }
+
+  // `main` reports every failure, those from before a command starts too.
+  protected override async catch(error: Error): Promise<never> {
+    throw error;
+  }
+}

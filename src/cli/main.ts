@@ -1,0 +1,68 @@
+import { fileURLToPath } from 'node:url';
+import { inspect } from 'node:util';
+import { Config, Errors, run, settings } from '@oclif/core';
+import { explain, OhctlError, usage } from '../core/errors.js';
+import { didYouMean } from '../core/spelling.js';
+import { printable } from '../core/text.js';
+import { translateShortFlags } from './short-flags.js';
+
+export async function main(argv: string[], entryPoint: string): Promise<void> {
+  // Oracle's installer needs this umask, and the other users of a store must be able to read what we write.
+  process.umask(0o022);
+  // A closed pipe or terminal must not end a run half-way.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+  settings.enableAutoTranspile = false;
+  let config: Config | undefined;
+  try {
+    config = await Config.load({
+      root: fileURLToPath(new URL('..', entryPoint)),
+      userPlugins: false,
+      devPlugins: false,
+    });
+    await run(translateShortFlags(argv), config);
+  } catch (error) {
+    const failure = toFailure(error, argv, config);
+    process.exitCode = failure.exitCode;
+    report(failure, argv.includes('--json'));
+    if (process.env.DEBUG?.includes('ohctl')) process.stderr.write(`${inspect(error)}\n`);
+  }
+}
+
+/** oclif's own errors are all about how the command was typed. */
+function toFailure(error: unknown, argv: string[], config: Config | undefined): OhctlError {
+  if (error instanceof OhctlError || !(error instanceof Errors.CLIError)) return explain(error);
+  const commands = config?.commandIDs.map((id) => id.replaceAll(':', ' ')) ?? [];
+  const typed = argv
+    .slice(0, 2)
+    .filter((word) => !word.startsWith('-'))
+    .join(' ');
+  const command = commands.find((id) => `${typed} `.startsWith(`${id} `));
+  if (!command)
+    return usage(
+      'UNKNOWN_COMMAND',
+      `There is no command "${typed || argv[0]}".`,
+      ...didYouMean(typed, commands),
+      '"ohctl --help" lists the commands.',
+    );
+
+  const message = error.message
+    .replace(/See more help with --help/g, '')
+    .replace(/\s+/g, ' ')
+    .trim();
+  const flags = Object.keys(config?.findCommand(command.replaceAll(' ', ':'))?.flags ?? {}).map((flag) => `--${flag}`);
+  const unknown = /Nonexistent flags?: (--[\w-]+)/.exec(message)?.[1];
+  return usage(
+    'BAD_USAGE',
+    message,
+    ...(unknown ? didYouMean(unknown, flags) : []),
+    `"ohctl ${command} --help" shows how to use it.`,
+  );
+}
+
+function report({ code, message, suggestions }: OhctlError, asJson: boolean): void {
+  if (asJson) process.stdout.write(`${JSON.stringify({ error: { code, message, suggestions } }, null, 2)}\n`);
+  else
+    process.stderr.write(
+      [`Error: ${message}`, ...suggestions.map((text) => `  ${text}`)].map((line) => `${printable(line)}\n`).join(''),
+    );
+}

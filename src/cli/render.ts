@@ -1,0 +1,135 @@
+import type { LeftOut } from '../archive/scan.js';
+import type { Facts, Patch } from '../core/records.js';
+import { count, formatBytes, printable, someOf } from '../core/text.js';
+import type { Home } from '../workflows/homes.js';
+import type { ImageView } from '../workflows/images.js';
+import type { Change } from '../workflows/steps.js';
+import { columns, details, indented, section, table } from './tables.js';
+
+const yesNo = (value: boolean): string => (value ? 'yes' : 'no');
+
+export const minuteOf = (time: string): string => time.slice(0, 16).replace('T', ' ');
+
+export const patchLines = (patches: readonly Patch[]): string[] =>
+  columns(patches.map(({ id, description }) => [id, description]));
+
+function factDetails({
+  kind,
+  version,
+  edition,
+  platform,
+  options,
+  groups,
+}: Pick<Home, keyof Facts>): Record<string, string | null> {
+  return {
+    Kind: kind,
+    Version: version,
+    Edition: edition,
+    Platform: platform,
+    Options: Object.entries(options)
+      .map(([name, on]) => `${name} ${on ? 'on' : 'off'}`)
+      .join(', '),
+    Groups: Object.entries(groups)
+      .map(([role, group]) => `${role}=${group}`)
+      .join(', '),
+  };
+}
+
+export function renderImages(images: ImageView[]): string[] {
+  if (images.length === 0) return ['No images. "ohctl image create" makes one from a home.'];
+  return table(images, {
+    NAME: (image) => image.name,
+    KIND: (image) => image.kind,
+    VERSION: (image) => image.version,
+    EDITION: (image) => image.edition,
+    SIZE: (image) => formatBytes(image.size),
+    'CREATED (UTC)': (image) => minuteOf(image.createdAt),
+    INSTALLED: (image) => yesNo(image.installed),
+    DESCRIPTION: (image) => image.description,
+  });
+}
+
+export function renderImage(image: ImageView): string[] {
+  const unpacked =
+    image.entries === null
+      ? ''
+      : `, holding ${count(image.entries, 'entry', 'entries')} of ${formatBytes(image.unpackedSize)}`;
+  return [
+    ...details({
+      Name: image.name,
+      Description: image.description,
+      ...factDetails(image),
+      Size: formatBytes(image.size) + unpacked,
+      'SHA-256': image.sha256 ?? 'none: a bare zip, checked by CRC',
+      Created: `${minuteOf(image.createdAt)} UTC${image.createdBy ? ` by ${image.createdBy}` : ''}`,
+      Source: image.sourcePath && `${image.sourceHost}:${image.sourcePath}`,
+      Parent: image.parent,
+      Series: image.series,
+      State: image.state,
+      'Installed as': image.homes.join(', '),
+    }),
+    ...section('Patches:', patchLines(image.patches)),
+  ];
+}
+
+const imageOf = (home: Home): string | null => (home.unfinished ? '(unfinished)' : home.image);
+
+export function renderHomes(homes: Home[]): string[] {
+  if (homes.length === 0) return ['No homes are registered on this host.'];
+  return table(homes, {
+    NAME: (home) => home.name,
+    KIND: (home) => home.kind,
+    VERSION: (home) => home.version,
+    EDITION: (home) => home.edition,
+    IMAGE: imageOf,
+    DATABASES: (home) => home.databases.join(','),
+    PATH: (home) => home.path,
+  });
+}
+
+export function renderHome(home: Home): string[] {
+  return [
+    ...details({
+      Name: home.name,
+      Path: home.path,
+      Registered: yesNo(home.registered),
+      ...factDetails(home),
+      'Read-only': yesNo(home.readOnly),
+      Nodes: home.nodes.join(', '),
+      Databases: home.databases.join(', '),
+      Image: imageOf(home),
+    }),
+    ...section('Patches:', patchLines(home.patches)),
+  ];
+}
+
+/** The steps under --dry-run, and otherwise the sentence for what happened. */
+export function renderChange(change: Change, done: string, alreadySo = done): string[] {
+  if (change.steps.length === 0) return [printable(alreadySo)];
+  if (!change.dryRun) return [printable(done)];
+  const steps = change.steps.flatMap(({ title, commands }, at) => [
+    `${at + 1}. ${title}`,
+    ...commands.map((line) => `     ${line}`),
+  ]);
+  return [
+    'Dry run: the checks passed, and nothing was changed. The steps would be:',
+    ...indented(steps.map(printable)),
+  ];
+}
+
+/** One line a reason, or with `inFull` one line a path. */
+export function renderLeftOut(leftOut: readonly LeftOut[], inFull: boolean): string[] {
+  if (inFull) return section('Left out:', columns(leftOut.map(({ path, reason }) => [reason, path])));
+  const rows = [...new Set(leftOut.map(({ reason }) => reason))].map((reason) => {
+    const entries = leftOut.filter((entry) => entry.reason === reason);
+    return [
+      reason,
+      formatBytes(entries.reduce((sum, { size }) => sum + size, 0)),
+      someOf(
+        entries.map(({ path }) => path),
+        3,
+      ),
+    ];
+  });
+  return section('Left out (--dry-run lists all):', columns(rows));
+}

@@ -1,0 +1,19 @@
+import { BaseCommand } from '../../cli/base-command.js';
+import { table } from '../../cli/tables.js';
+import type { ShownSetting } from '../../settings/load.js';
+
+export default class ConfigShow extends BaseCommand {
+  static override summary = 'Show every setting, its value and where that came from.';
+
+  async run(): Promise<ShownSetting[]> {
+    const { flags } = await this.parse(ConfigShow);
+    const settings = await this.withSession(flags, (_, { shown }) => shown);
+    return this.show(settings, () =>
+      table(settings, {
+        SETTING: ({ name }) => name,
+        VALUE: ({ value }) => [value ?? ''].flat().join(', '),
+        SOURCE: ({ source }) => source,
+      }),
+    );
+  }
+}

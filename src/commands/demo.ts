@@ -1,0 +1,17 @@
+import { join } from 'node:path';
+import { optional } from '../cli/arguments.js';
+import { BaseCommand, dryRunFlag } from '../cli/base-command.js';
+import { type DemoResult, demoEnding, runDemo } from '../demo/demo.js';
+
+export default class Demo extends BaseCommand {
+  static override summary = 'Try the whole life cycle on a practice host with simulated Oracle software.';
+  static override args = { dir: optional('A new or empty directory for the practice host. Default: a temporary one.') };
+  static override flags = dryRunFlag;
+
+  async run(): Promise<DemoResult> {
+    const { args, flags } = await this.parse(Demo);
+    const ohctl = [process.execPath, join(this.config.root, 'bin/run.js')];
+    const output = this.jsonEnabled() ? process.stderr : process.stdout;
+    return this.show(runDemo({ directory: args.dir, dryRun: flags['dry-run'], ohctl, output }), demoEnding);
+  }
+}

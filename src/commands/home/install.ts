@@ -1,0 +1,83 @@
+import { Flags } from '@oclif/core';
+import { required } from '../../cli/arguments.js';
+import { BaseCommand, dryRunFlag } from '../../cli/base-command.js';
+import { renderChange } from '../../cli/render.js';
+import { section } from '../../cli/tables.js';
+import { EDITIONS } from '../../core/records.js';
+import { printable } from '../../core/text.js';
+import { installHome } from '../../workflows/install/install-home.js';
+import type { InstallRequest, InstallResult } from '../../workflows/install/request.js';
+
+export default class HomeInstall extends BaseCommand {
+  static override summary = 'Install an image as a new, registered home.';
+  static override examples = [
+    '<%= config.bin %> home install db19_21',
+    '<%= config.bin %> home install db19_21 --name db19_22 --opatch p6880880.zip --apply-ru /stage/35943157',
+    'sudo <%= config.bin %> home install db19_21 --owner oracle',
+  ];
+  static override args = { image: required('The image to install.') };
+  static override flags = {
+    name: Flags.string({ char: 'n', summary: "The home's name. Default: the image's.", helpValue: 'NAME' }),
+    path: Flags.string({
+      summary: 'Absent or empty. Default: NAME under installBase or gridInstallBase.',
+      helpValue: 'DIR',
+    }),
+    edition: Flags.option({ options: EDITIONS, summary: 'For an image that does not know its edition.' })(),
+    rac: Flags.boolean({ allowNo: true, summary: 'Link with or without RAC. Default: with, on a cluster node.' }),
+    owner: Flags.string({ summary: 'As root: the user who unpacks, installs and owns the home.', helpValue: 'USER' }),
+    'root-scripts': Flags.string({ options: ['print', 'sudo', 'run'], summary: 'Default: print; as root, run.' }),
+    'ignore-prereqs': Flags.boolean({ summary: "Go on although the installer's prerequisite checks fail." }),
+    opatch: Flags.string({ summary: 'Replace OPatch with this one first.', helpValue: 'ZIP' }),
+    'apply-ru': Flags.string({ summary: 'Apply this unzipped Release Update while installing.', helpValue: 'DIR' }),
+    'apply-one-offs': Flags.string({
+      multiple: true,
+      multipleNonGreedy: true,
+      delimiter: ',',
+      summary: 'Apply these unzipped patches too.',
+      helpValue: 'DIR,DIR',
+    }),
+    'keep-on-failure': Flags.boolean({ summary: 'Undo nothing after a failure, so that it can be examined.' }),
+    'as-shell-ohctl': Flags.boolean({
+      summary: 'As -i does: accept any home of that name, and take an unknown edition for EE.',
+    }),
+    ...dryRunFlag,
+  };
+
+  async run(): Promise<InstallResult> {
+    const { args, flags } = await this.parse(HomeInstall);
+    const request: InstallRequest = {
+      image: args.image,
+      name: flags.name,
+      path: flags.path,
+      edition: flags.edition,
+      rac: flags.rac,
+      ignorePrereqs: flags['ignore-prereqs'],
+      opatch: flags.opatch,
+      update: flags['apply-ru'],
+      oneOffs: flags['apply-one-offs'] ?? [],
+      keepOnFailure: flags['keep-on-failure'],
+      asShellOhctl: flags['as-shell-ohctl'],
+    };
+    const overrides = { owner: flags.owner, rootScripts: flags['root-scripts'] };
+    return this.show(await this.withSession(flags, (session) => installHome(session, request), overrides), render);
+  }
+}
+
+function render(result: InstallResult): string[] {
+  const { home, rootScripts, installerLog, dryRun, changed } = result;
+  const pending = dryRun ? [] : rootScripts.filter(({ ran }) => !ran).map(({ path }) => printable(path));
+  return [
+    ...renderChange(
+      result,
+      `Installed the home ${home.name} at ${home.path}: ${home.kind} ${home.version}.`,
+      `The home ${home.name} is installed already, at ${home.path}.`,
+    ),
+    ...(installerLog ? [`The installer's logs are in ${printable(installerLog)}`] : []),
+    ...section(
+      changed
+        ? 'Before using it, run as root, in this order:'
+        : 'Unless root has run them since, these are still to run:',
+      pending,
+    ),
+  ];
+}

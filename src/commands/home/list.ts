@@ -1,0 +1,12 @@
+import { BaseCommand } from '../../cli/base-command.js';
+import { renderHomes } from '../../cli/render.js';
+import { type Home, listHomes } from '../../workflows/homes.js';
+
+export default class HomeList extends BaseCommand {
+  static override summary = "List the homes in this host's inventory.";
+
+  async run(): Promise<Home[]> {
+    const { flags } = await this.parse(HomeList);
+    return this.show(await this.withSession(flags, listHomes), renderHomes);
+  }
+}

@@ -1,0 +1,21 @@
+import { HOME, required } from '../../cli/arguments.js';
+import { BaseCommand, dryRunFlag, yesFlag } from '../../cli/base-command.js';
+import { renderChange } from '../../cli/render.js';
+import { section } from '../../cli/tables.js';
+import { printable } from '../../core/text.js';
+import { type RemoveResult, removeHome } from '../../workflows/remove/remove-home.js';
+
+export default class HomeRemove extends BaseCommand {
+  static override summary = 'Detach and delete a home that nothing uses.';
+  static override args = { home: required(HOME) };
+  static override flags = { ...yesFlag, ...dryRunFlag };
+
+  async run(): Promise<RemoveResult> {
+    const { args, flags } = await this.parse(HomeRemove);
+    const result = await this.withSession(flags, (session) => removeHome(session, args.home));
+    return this.show(result, ({ home, saved, savedTo, dryRun }) => [
+      ...renderChange(result, `Removed the home ${home.name} from ${home.path}.`),
+      ...section(`${dryRun ? 'To be saved' : 'Saved'} in ${savedTo}:`, saved.map(printable)),
+    ]);
+  }
+}

@@ -1,0 +1,14 @@
+import { HOME, required } from '../../cli/arguments.js';
+import { BaseCommand } from '../../cli/base-command.js';
+import { renderHome } from '../../cli/render.js';
+import { type Home, showHome } from '../../workflows/homes.js';
+
+export default class HomeShow extends BaseCommand {
+  static override summary = "Show a home's facts and active patches.";
+  static override args = { home: required(HOME) };
+
+  async run(): Promise<Home> {
+    const { args, flags } = await this.parse(HomeShow);
+    return this.show(await this.withSession(flags, (session) => showHome(session, args.home)), renderHome);
+  }
+}

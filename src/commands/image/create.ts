@@ -1,0 +1,46 @@
+import { Flags } from '@oclif/core';
+import { optional } from '../../cli/arguments.js';
+import { BaseCommand, dryRunFlag } from '../../cli/base-command.js';
+import { renderChange, renderLeftOut } from '../../cli/render.js';
+import { formatBytes } from '../../core/text.js';
+import { type CreateResult, createImage } from '../../workflows/create/create-image.js';
+
+const pattern = { multiple: true, multipleNonGreedy: true, helpValue: 'PATTERN' } as const;
+
+export default class ImageCreate extends BaseCommand {
+  static override summary = 'Turn a home into a cleaned, zipped image.';
+  static override examples = [
+    '<%= config.bin %> image create db19_21 --home OraDB19Home1 -m "October update"',
+    '<%= config.bin %> image create --exclude apex --dry-run',
+  ];
+  static override args = { name: optional("The image's name. Default: the last part of the home's path.") };
+  static override flags = {
+    home: Flags.string({ summary: 'A name in the inventory, or a path. Default: $ORACLE_HOME.', helpValue: 'HOME' }),
+    message: Flags.string({ char: 'm', summary: 'A description of the image.', helpValue: 'TEXT' }),
+    force: Flags.boolean({ char: 'f', summary: 'Replace an image of that name, once the new one is complete.' }),
+    exclude: Flags.string({ ...pattern, summary: 'Leave out more: a path or glob from the top of the home.' }),
+    keep: Flags.string({ ...pattern, summary: 'Keep what the cleaning rules or --exclude would leave out.' }),
+    level: Flags.integer({
+      min: 0,
+      max: 9,
+      summary: 'The deflate level: 0 stores, 9 is smallest and slow.',
+      helpValue: '0-9',
+    }),
+    ...dryRunFlag,
+  };
+
+  async run(): Promise<CreateResult> {
+    const { args, flags } = await this.parse(ImageCreate);
+    const { home, force, level, message: description = '', exclude = [], keep = [] } = flags;
+    const result = await this.withSession(flags, (session) =>
+      createImage(session, { name: args.name, home, description, force, exclude, keep, level }),
+    );
+    return this.show(result, ({ image, leftOut, dryRun }) => [
+      ...renderChange(
+        result,
+        `Created the image ${image.name}: ${image.kind} ${image.version}, ${formatBytes(image.size)}.`,
+      ),
+      ...renderLeftOut(leftOut, dryRun),
+    ]);
+  }
+}

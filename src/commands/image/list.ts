@@ -1,0 +1,17 @@
+import { Flags } from '@oclif/core';
+import { BaseCommand } from '../../cli/base-command.js';
+import { renderImages } from '../../cli/render.js';
+import { KINDS } from '../../core/records.js';
+import { type ImageView, listImages } from '../../workflows/images.js';
+
+export default class ImageList extends BaseCommand {
+  static override summary = 'List the images, oldest first, and whether each is installed on this host.';
+  static override flags = {
+    kind: Flags.option({ options: KINDS, summary: 'Only images of this kind.' })(),
+  };
+
+  async run(): Promise<ImageView[]> {
+    const { flags } = await this.parse(ImageList);
+    return this.show(await this.withSession(flags, (session) => listImages(session, flags)), renderImages);
+  }
+}

@@ -1,0 +1,17 @@
+import { required } from '../../cli/arguments.js';
+import { BaseCommand } from '../../cli/base-command.js';
+import { renderImage } from '../../cli/render.js';
+import { findImage, type ImageView, viewImage } from '../../workflows/images.js';
+
+export default class ImageShow extends BaseCommand {
+  static override summary = "Show an image's facts and patches.";
+  static override args = { name: required('The image.') };
+
+  async run(): Promise<ImageView> {
+    const { args, flags } = await this.parse(ImageShow);
+    const image = await this.withSession(flags, async (session) =>
+      viewImage(session, await findImage(session, args.name)),
+    );
+    return this.show(image, renderImage);
+  }
+}

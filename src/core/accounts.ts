@@ -1,0 +1,101 @@
+import { spawnSync } from 'node:child_process';
+import { constants } from 'node:fs';
+import { userInfo } from 'node:os';
+import { explain } from './errors.js';
+import { canAccess } from './files.js';
+
+export interface Account {
+  name: string;
+  uid: number;
+  gid: number;
+  /** Every group of the account, the primary one included. */
+  gids: number[];
+  homeDirectory: string;
+}
+
+export interface Group {
+  name: string;
+  gid: number;
+}
+
+// These exist on every system that ohctl runs on; Node's types allow for Windows.
+const posix = process as Required<NodeJS.Process>;
+
+/** Where system programs are looked for, whatever the caller's PATH. */
+export const SYSTEM_PATH = '/usr/local/bin:/usr/bin:/bin:/usr/sbin:/sbin';
+
+function ask(file: string, args: string[]): { lines: string[]; ok: boolean } {
+  const { stdout, status, error } = spawnSync(file, args, { encoding: 'utf8', env: { PATH: SYSTEM_PATH } });
+  if (error) throw explain(error, `run ${file}`);
+  return { lines: stdout.split('\n').filter(Boolean), ok: status === 0 };
+}
+
+export const isRoot = (): boolean => posix.getuid() === 0;
+
+export function currentAccount(): Account {
+  const [uid, gid] = [posix.getuid(), posix.getgid()];
+  const ids = { uid, gid, gids: [...new Set([gid, ...posix.getgroups()])] };
+  try {
+    const { username, homedir } = userInfo();
+    return { name: username, homeDirectory: homedir, ...ids };
+  } catch {
+    // A container may run under a uid that has no name.
+    return { name: String(uid), homeDirectory: '/', ...ids };
+  }
+}
+
+/** Looks up a name or uid through getent, so that LDAP and SSSD users count too. */
+export function findAccount(user: string | number): Account | undefined {
+  const [name, , uid, gid, , homeDirectory = '/'] =
+    ask('getent', ['passwd', '--', `${user}`]).lines[0]?.split(':') ?? [];
+  if (!name) return undefined;
+  const gids = ask('id', ['-G', '--', name]).lines.flatMap((line) => line.split(' ').map(Number));
+  return { name, uid: Number(uid), gid: Number(gid), gids, homeDirectory };
+}
+
+/** The account of a file's owner, even where the host has no name for it. */
+export function accountOf({ uid, gid }: { uid: number; gid: number }): Account {
+  return findAccount(uid) ?? { name: String(uid), uid, gid, gids: [gid], homeDirectory: '/' };
+}
+
+/** Those of the names or gids that this host knows. */
+export function findGroups(groups: readonly (string | number)[]): Group[] {
+  return ask('getent', ['group', '--', ...new Set(groups.map(String))]).lines.map((line) => {
+    const [name = '', , gid] = line.split(':');
+    return { name, gid: Number(gid) };
+  });
+}
+
+const isOther = (account: Account): boolean => account.uid !== posix.getuid();
+
+/** The words to put before a command so that it runs as `account`. Node's own uid option drops the other groups. */
+export function prefixFor(account: Account): string[] {
+  if (!isOther(account)) return [];
+  return ['setpriv', `--reuid=${account.uid}`, `--regid=${account.gid}`, `--groups=${account.gids.join(',')}`, '--'];
+}
+
+/** Whether `account` may make files in a directory. */
+export function canWriteIn(account: Account, directory: string): boolean {
+  const [file, ...args] = prefixFor(account);
+  if (!file) return canAccess(directory, constants.W_OK | constants.X_OK);
+  return ask(file, [...args, 'test', '-w', directory, '-a', '-x', directory]).ok;
+}
+
+/**
+ * Does file work with the rights of `account`, on every thread. Start no program and import no module inside:
+ * a program would keep root as its real user, and the account may be unable to read ohctl's own files.
+ */
+export async function actAs<T>(account: Account, work: () => T | Promise<T>): Promise<T> {
+  if (!isOther(account)) return work();
+  const own = currentAccount();
+  posix.setgroups(account.gids);
+  posix.setegid(account.gid);
+  posix.seteuid(account.uid);
+  try {
+    return await work();
+  } finally {
+    posix.seteuid(own.uid);
+    posix.setegid(own.gid);
+    posix.setgroups(own.gids);
+  }
+}

@@ -1,0 +1,40 @@
+import * as v from 'valibot';
+import { causeOf, damaged } from './errors.js';
+import { decodeText } from './text.js';
+
+/** The version of every stored format: records, manifests and receipts. */
+export const FORMAT = 1;
+
+export const Digest = v.pipe(v.string(), v.regex(/^[0-9a-f]{64}$/));
+export const Size = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
+
+/** Parses a stored JSON document. `what` names it in errors, as in "The record images/a.json". */
+export function parseDocument<S extends v.GenericSchema>(
+  schema: S,
+  bytes: Buffer,
+  what: string,
+  remedy: string,
+): v.InferOutput<S> {
+  let document: { format?: unknown } | null;
+  try {
+    document = JSON.parse(decodeText(bytes));
+  } catch (error) {
+    throw damaged('DAMAGED_DOCUMENT', `${what} is cut short or is not JSON: ${causeOf(error)}.`, remedy);
+  }
+  if (typeof document?.format === 'number' && document.format > FORMAT) {
+    const message = `${what} has format ${document.format}, and this ohctl reads up to format ${FORMAT}.`;
+    throw damaged('NEWER_FORMAT', message, 'Upgrade ohctl on this host.');
+  }
+  const result = v.safeParse(schema, document, { abortEarly: true });
+  if (result.success) return result.output;
+  const [issue] = result.issues;
+  throw damaged(
+    'DAMAGED_DOCUMENT',
+    `${what} is wrong at ${v.getDotPath(issue) ?? 'its top'}: ${issue.message}.`,
+    remedy,
+  );
+}
+
+export function formatDocument(document: unknown): string {
+  return `${JSON.stringify(document, null, 2)}\n`;
+}

@@ -1,0 +1,159 @@
+import { randomBytes } from 'node:crypto';
+import * as fs from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { errnoOf, explain, isMissing } from './errors.js';
+import { decodeText } from './text.js';
+
+/** What `read` returns, or undefined if the path is not there. Any other failure names the path. */
+function unlessMissing<T>(path: string, read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (isMissing(error)) return undefined;
+    throw explain(error, `read ${path}`);
+  }
+}
+
+export function readIfPresent(path: string): Buffer | undefined {
+  return unlessMissing(path, () => fs.readFileSync(path));
+}
+
+export function readTextIfPresent(path: string): string | undefined {
+  const bytes = readIfPresent(path);
+  return bytes && decodeText(bytes);
+}
+
+export function listIfPresent(directory: string): string[] {
+  return unlessMissing(directory, () => fs.readdirSync(directory).sort()) ?? [];
+}
+
+export function statIfPresent(path: string): fs.Stats | undefined {
+  return unlessMissing(path, () => fs.statSync(path));
+}
+
+export function lstatIfPresent(path: string): fs.Stats | undefined {
+  return unlessMissing(path, () => fs.lstatSync(path));
+}
+
+export function canAccess(path: fs.PathLike, mode: number): boolean {
+  try {
+    fs.accessSync(path, mode);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function isProgram(path: string): boolean {
+  return canAccess(path, fs.constants.X_OK) && fs.statSync(path).isFile();
+}
+
+/** A hidden name beside `path` that no other process, on any host, will pick. */
+export function temporaryName(path: string): string {
+  return join(dirname(path), `.${basename(path).slice(0, 140)}.${randomBytes(8).toString('hex')}.tmp`);
+}
+
+/** Writes all of `data`; one write may take only a part. */
+export function writeFully(fd: number, data: Uint8Array, position?: number): void {
+  for (let done = 0; done < data.length; ) {
+    done += fs.writeSync(fd, data, done, data.length - done, position === undefined ? null : position + done);
+  }
+}
+
+/** Fills `buffer` from `position`, and returns the part filled: less than all only at the end of the file. */
+export function readFully(fd: number, buffer: Buffer, position: number): Buffer {
+  let done = 0;
+  while (done < buffer.length) {
+    const read = fs.readSync(fd, buffer, done, buffer.length - done, position + done);
+    if (read === 0) break;
+    done += read;
+  }
+  return buffer.subarray(0, done);
+}
+
+export function withFile<T>(path: fs.PathLike, flags: fs.OpenMode, work: (fd: number) => T, mode?: number): T {
+  const fd = fs.openSync(path, flags, mode);
+  try {
+    return work(fd);
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+/** Makes a rename or link in `directory` survive a crash. */
+export function flushDirectory(directory: string): void {
+  try {
+    withFile(directory, 'r', fs.fsyncSync);
+  } catch (error) {
+    // Some network and shared-folder file systems cannot flush a directory.
+    if (errnoOf(error) !== 'EINVAL') throw error;
+  }
+}
+
+/**
+ * Writes a file so that readers see all of it or none, even after a crash.
+ * With `exclusive`, an existing file wins and the result is false; `link` makes that hold on NFS too.
+ */
+export function writeAtomic(path: string, data: string | Buffer, { exclusive = false, mode = 0o644 } = {}): boolean {
+  const temporary = temporaryName(path);
+  try {
+    fs.writeFileSync(temporary, data, { flag: 'wx', mode, flush: true });
+    if (!exclusive) fs.renameSync(temporary, path);
+    else if (!linkIfAbsent(temporary, path)) return false;
+    flushDirectory(dirname(path));
+    return true;
+  } finally {
+    fs.rmSync(temporary, { force: true });
+  }
+}
+
+export function linkIfAbsent(existing: string, path: string): boolean {
+  try {
+    fs.linkSync(existing, path);
+    return true;
+  } catch (error) {
+    if (errnoOf(error) !== 'EEXIST') throw error;
+    // NFS can repeat a link that succeeded and report it as existing.
+    return lstatIfPresent(path)?.ino === fs.lstatSync(existing).ino;
+  }
+}
+
+/** Makes `path` a link to `target` in one step, whatever it was before. */
+export function replaceWithLink(path: string, target: string): void {
+  const temporary = temporaryName(path);
+  fs.symlinkSync(target, temporary);
+  fs.renameSync(temporary, path);
+}
+
+/** Makes a directory and its parents, and returns those that it made, outermost first. */
+export function makeDirectories(directory: string): string[] {
+  const first = fs.mkdirSync(directory, { recursive: true });
+  const made: string[] = [];
+  for (let path = directory; first && path.length >= first.length; path = dirname(path)) made.unshift(path);
+  return made;
+}
+
+/** Makes a directory that the users of one group share, as they do a store or the state directory. */
+export function makeSharedDirectory(directory: string): void {
+  for (const path of makeDirectories(directory)) {
+    handToDirectoryOwner(path);
+    try {
+      fs.chmodSync(path, 0o2775);
+    } catch (error) {
+      // Shared folders and CIFS mounts fix their modes at mount time.
+      if (errnoOf(error) !== 'EPERM') throw error;
+    }
+  }
+}
+
+/** What root makes in a user's directory goes to that user, who would otherwise be locked out of it later. */
+export function handToDirectoryOwner(path: string): void {
+  if (process.geteuid?.() !== 0) return;
+  const { uid, gid } = fs.statSync(dirname(path));
+  try {
+    fs.lchownSync(path, uid, gid);
+  } catch (error) {
+    // On NFS with root_squash, and in a user namespace, root cannot give files away.
+    if (errnoOf(error) !== 'EPERM' && errnoOf(error) !== 'EINVAL') throw error;
+  }
+}

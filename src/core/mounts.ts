@@ -1,0 +1,46 @@
+import { statfsSync } from 'node:fs';
+import { readIfPresent } from './files.js';
+import { canonical, decodeName, isWithin, nearestExisting } from './paths.js';
+
+interface Mount {
+  point: string;
+  options: string[];
+}
+
+// Device numbers would miss a bind mount from the same file system, so ask the kernel for its list.
+function readMounts(): Mount[] {
+  const lines = decodeName(readIfPresent('/proc/self/mountinfo') ?? Buffer.alloc(0)).split('\n');
+  return lines.filter(Boolean).map((line) => {
+    const [, , , , point = '', options = ''] = line.split(' ');
+    return {
+      point: point.replace(/\\([0-7]{3})/g, (_, octal: string) => String.fromCharCode(Number.parseInt(octal, 8))),
+      options: options.split(','),
+    };
+  });
+}
+
+/** The mount points strictly below `root`, relative to it. */
+export function mountPointsBelow(root: string): string[] {
+  const below = readMounts().filter(({ point }) => point !== root && isWithin(point, root));
+  return [...new Set(below.map(({ point }) => point.slice(root.length + 1)))];
+}
+
+export function isMountPoint(path: string): boolean {
+  const real = canonical(path);
+  return readMounts().some(({ point }) => point === real);
+}
+
+export function isNoexec(path: string): boolean {
+  const real = canonical(path);
+  const above = readMounts().filter(({ point }) => isWithin(real, point));
+  // The sort is stable, so of two mounts on one point the later, which hides the other, comes last.
+  const mount = above.sort((a, b) => a.point.length - b.point.length).at(-1);
+  return mount?.options.includes('noexec') ?? false;
+}
+
+/** What an ordinary user can still write where `path` is, or would be. */
+export function freeSpace(path: string): { bytes: number; files: number; blockSize: number } {
+  const { bavail, bsize, files, ffree } = statfsSync(nearestExisting(path));
+  // File systems that make inodes on demand report none at all.
+  return { bytes: bavail * bsize, files: files ? ffree : Number.POSITIVE_INFINITY, blockSize: bsize };
+}

@@ -1,0 +1,162 @@
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Account, prefixFor } from './accounts.js';
+import { causeOf, type OhctlError, programFailed } from './errors.js';
+import { groupIsAlive } from './processes.js';
+import type { RunLog } from './run-log.js';
+import { shellQuote } from './text.js';
+
+export interface Program {
+  file: string;
+  args: string[];
+  /** The whole environment: nothing is inherited. */
+  env: Record<string, string>;
+  timeout: { milliseconds: number; setting: string };
+  cwd?: string;
+  as?: Account;
+  /** Stay in ohctl's own session. sudo needs that to see the terminal's cached credentials. */
+  attached?: boolean;
+  onStart?(pid: number): void;
+}
+
+export interface Outcome {
+  /** Null if the program did not start or did not end by itself. */
+  status: number | null;
+  /** stdout and stderr as they arrived. */
+  output: string;
+  stdout: string;
+  /** How it ended, to follow the program's name: "exited with status 2". */
+  ending: string;
+  /** Ends whatever the program left running. */
+  stopChildren(): Promise<void>;
+}
+
+/** How long a program's children get to close its output after it ends, or to obey SIGTERM. */
+const GRACE = 5000;
+/** A longer timer would fire at once. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+function argv(program: Program): string[] {
+  return [...(program.as ? prefixFor(program.as) : []), program.file, ...program.args];
+}
+
+export function commandLine(program: Program): string {
+  return argv(program).map(shellQuote).join(' ');
+}
+
+function signalProcess(pid: number, signal: NodeJS.Signals): void {
+  try {
+    process.kill(pid, signal);
+  } catch {
+    // It has ended already, or it belongs to root.
+  }
+}
+
+async function stopGroup(group: number): Promise<void> {
+  for (const signal of ['SIGTERM', 'SIGKILL'] as const) {
+    signalProcess(-group, signal);
+    for (const end = Date.now() + GRACE; groupIsAlive(group) && Date.now() < end; ) await sleep(20);
+    if (!groupIsAlive(group)) return;
+  }
+}
+
+/** Runs other programs, and logs each command line and all its output. */
+export class Programs {
+  constructor(
+    private readonly log: RunLog,
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  /** Runs a program in a process group of its own, so that a time-out or Ctrl-C reaches its children too. */
+  async run(program: Program): Promise<Outcome> {
+    const { execa } = await import('execa');
+    this.signal?.throwIfAborted();
+    const [file = '', ...args] = argv(program);
+    this.log.line(`$ ${commandLine(program)}${program.cwd ? `   (in ${program.cwd})` : ''}`);
+    const child = execa(file, args, {
+      cwd: program.cwd ?? '/',
+      env: program.env,
+      extendEnv: false,
+      detached: !program.attached,
+      stdin: 'ignore',
+      buffer: false,
+      reject: false,
+    });
+    const { pid } = child;
+    if (pid === undefined) return this.#notStarted((await child).cause);
+
+    const text = { output: '', stdout: '' };
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.setEncoding('utf8').on('data', (data: string) => {
+        text.output += data;
+        if (stream === child.stdout) text.stdout += data;
+        this.log.write(data);
+      });
+    }
+    const exited = once(child, 'exit') as Promise<[number | null, string | null]>;
+    let stopping: Promise<void> | undefined;
+    const stopChildren = (): Promise<void> => {
+      stopping ??= program.attached ? Promise.resolve(signalProcess(pid, 'SIGTERM')) : stopGroup(pid);
+      return stopping;
+    };
+    let timedOut = false;
+    const timer = setTimeout(
+      () => {
+        timedOut = true;
+        void stopChildren();
+      },
+      Math.min(program.timeout.milliseconds, LONGEST_TIMER),
+    );
+    this.signal?.addEventListener('abort', stopChildren);
+    try {
+      program.onStart?.(pid);
+      const [status, signal] = await exited;
+      // A launcher's children may still have something to say; a daemon that it started never closes the pipes.
+      await Promise.race([child, sleep(GRACE, undefined, { ref: false })]);
+      await stopping;
+      const ending = timedOut
+        ? ranTooLong(program)
+        : signal
+          ? `was killed by ${signal}`
+          : `exited with status ${status}`;
+      this.log.line(`${program.file} ${ending}`);
+      this.signal?.throwIfAborted();
+      return { ...text, status: timedOut ? null : status, ending, stopChildren };
+    } catch (error) {
+      await stopChildren();
+      throw error;
+    } finally {
+      clearTimeout(timer);
+      this.signal?.removeEventListener('abort', stopChildren);
+      child.stdout.destroy();
+      child.stderr.destroy();
+    }
+  }
+
+  /** Runs a program that must exit 0. `what` starts the error's sentence. */
+  async succeed(program: Program, code: string, what: string, ...suggestions: string[]): Promise<Outcome> {
+    const outcome = await this.run(program);
+    if (outcome.status !== 0) throw failureOf(outcome, code, what, ...suggestions);
+    return outcome;
+  }
+
+  #notStarted(cause: unknown): Outcome {
+    const ending = `could not be started (${causeOf(cause)})`;
+    this.log.line(`It ${ending}`);
+    return { status: null, output: '', stdout: '', ending, stopChildren: async () => {} };
+  }
+}
+
+function ranTooLong({ timeout }: Program): string {
+  return `timed out after ${timeout.milliseconds / 1000} s (the ${timeout.setting} setting) and was stopped`;
+}
+
+export function lastLines(output: string): string {
+  const lines = output.split('\n').map((line) => line.trim());
+  return lines.filter(Boolean).slice(-3).join(' | ').slice(-600);
+}
+
+function failureOf(outcome: Outcome, code: string, what: string, ...suggestions: string[]): OhctlError {
+  const said = lastLines(outcome.output);
+  return programFailed(code, `${what} ${outcome.ending}${said ? `: ${said}` : '.'}`, ...suggestions);
+}

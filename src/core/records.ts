@@ -1,0 +1,60 @@
+import * as v from 'valibot';
+import { Digest, FORMAT, Size } from './documents.js';
+
+export const KINDS = ['database', 'grid', 'client'] as const;
+export type Kind = (typeof KINDS)[number];
+
+export const STATES = ['testing', 'published', 'retired'] as const;
+export type State = (typeof STATES)[number];
+
+export const EDITIONS = ['EE', 'SE2'] as const;
+export type Edition = (typeof EDITIONS)[number];
+
+const Text = v.nullable(v.string());
+
+const PatchSchema = v.object({ id: v.string(), description: v.string() });
+export type Patch = v.InferOutput<typeof PatchSchema>;
+
+/** What a home's own files say about it. An image carries the facts of its source. */
+const FactsSchema = v.object({
+  kind: v.picklist(KINDS),
+  version: v.pipe(v.string(), v.regex(/^\d+(\.\d+)*$/)),
+  edition: v.nullable(v.picklist(EDITIONS)),
+  platform: Text,
+  /** Oracle's number for the platform, its ARU id. */
+  platformId: v.nullable(v.number()),
+  patches: v.array(PatchSchema),
+  /** Which link-time options are on, by their make name: `rac`, `part` and so on. Empty if unknown. */
+  options: v.record(v.string(), v.boolean()),
+  /** The OS group of each role, such as `dba`. */
+  groups: v.record(v.string(), v.string()),
+});
+export type Facts = v.InferOutput<typeof FactsSchema>;
+
+// Loose, so that rewriting a record keeps the fields that a later ohctl added.
+export const ImageRecordSchema = v.looseObject({
+  format: v.literal(FORMAT),
+  name: v.string(),
+  ...FactsSchema.entries,
+  description: v.string(),
+  createdAt: v.string(),
+  createdBy: Text,
+  sourceHost: Text,
+  sourcePath: Text,
+  parent: Text,
+  series: Text,
+  state: v.picklist(STATES),
+  sha256: Digest,
+  size: Size,
+  manifestSha256: Digest,
+  entries: Size,
+  unpackedSize: Size,
+});
+export type ImageRecord = v.InferOutput<v.ObjectSchema<typeof ImageRecordSchema.entries, undefined>>;
+
+type Unrecorded = 'sha256' | 'manifestSha256' | 'entries' | 'unpackedSize';
+
+/** A `NAME.zip` that lies in the store with no record, as the shell ohctl leaves it. */
+export type BareImage = Omit<ImageRecord, Unrecorded> & Record<Unrecorded, null>;
+
+export type Image = ImageRecord | BareImage;

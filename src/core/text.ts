@@ -1,0 +1,68 @@
+import { isUtf8 } from 'node:buffer';
+
+/** Decodes a text file as people save it: UTF-8 or UTF-16, marked or not, or Latin-1; with any line ending. */
+export function decodeText(bytes: Buffer): string {
+  return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, '\n');
+}
+
+function encodingOf(bytes: Buffer): string {
+  const [first, second] = bytes;
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
+  return isUtf8(bytes) ? 'utf-8' : 'latin1';
+}
+
+/** The trimmed lines that are neither blank nor `#` comments, with their numbers. */
+export function contentLines(text: string): { number: number; text: string }[] {
+  return text
+    .split('\n')
+    .map((line, index) => ({ number: index + 1, text: line.trim() }))
+    .filter((line) => line.text && !line.text.startsWith('#'));
+}
+
+/** Reads `key=value` lines. Quotes around a value are dropped; a later line wins. */
+export function parseProperties(text: string): Map<string, string> {
+  const properties = new Map<string, string>();
+  for (const line of contentLines(text)) {
+    const [, key, value = ''] = /^([^=]+)=(.*)$/.exec(line.text) ?? [];
+    if (key) properties.set(key.trim(), value.trim().replace(/^(["'])(.*)\1$/, '$2'));
+  }
+  return properties;
+}
+
+/** Text that cannot steer a terminal: control characters and stray bytes are spelled out. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069]/gu, (char) => {
+    const code = char.charCodeAt(0);
+    if (char === '\n') return '\\n';
+    return code < 0x100 || code >= 0xdc80 ? `\\x${hex(code & 0xff)}` : `\\u${hex(code)}`;
+  });
+}
+
+const hex = (code: number): string => code.toString(16).padStart(2, '0');
+
+/** One word for a POSIX shell. */
+export function shellQuote(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+export function formatBytes(bytes: number): string {
+  const units = ['B', 'kB', 'MB', 'GB', 'TB', 'PB'];
+  const power = Math.min(units.length - 1, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
+  return `${(bytes / 1000 ** power).toFixed(power ? 1 : 0)} ${units[power]}`;
+}
+
+export function count(n: number, one: string, many = `${one}s`): string {
+  return `${n.toLocaleString('en-US')} ${n === 1 ? one : many}`;
+}
+
+/** The first few items, and how many more there are. */
+export function someOf(items: readonly string[], most = 5): string {
+  const more = items.length > most ? ` and ${items.length - most} more` : '';
+  return items.slice(0, most).join(', ') + more;
+}
+
+/** Now, as part of a file name that sorts by time. */
+export function timestamp(): string {
+  return new Date().toISOString().replace(/[-:]/g, '');
+}

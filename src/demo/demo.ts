@@ -1,0 +1,182 @@
+import { spawnSync } from 'node:child_process';
+import { chmodSync, chownSync, mkdirSync, mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { type Account, canWriteIn, currentAccount, findAccount, isRoot, prefixFor } from '../core/accounts.js';
+import { attempt, failure, refused, usage } from '../core/errors.js';
+import { listIfPresent } from '../core/files.js';
+import { canonical } from '../core/paths.js';
+import { shellQuote } from '../core/text.js';
+import { databaseUpdate } from './patches.js';
+import { signsOfUse } from './practice-home.js';
+import { HOST_MARK, PracticeHost } from './practice-host.js';
+
+export interface DemoResult {
+  changed: boolean;
+  dryRun: boolean;
+  simulated: true;
+  directory: string;
+  config: string;
+  /** What to type in place of `ohctl` to go on. */
+  launcher: string;
+  commands: string[];
+  warnings: string[];
+}
+
+export interface DemoOptions {
+  directory: string | undefined;
+  dryRun: boolean;
+  /** The words that start ohctl. */
+  ohctl: string[];
+  /** Where the story and the commands' output go. */
+  output: NodeJS.WriteStream;
+}
+
+interface Scene {
+  says: string;
+  ohctl?: string[];
+  /** A program of the practice host, which its owner runs. */
+  program?: string[];
+}
+
+const NOTICE =
+  'The Oracle software here is simulated: small scripts that act as the real ones are documented to. ohctl is real.';
+
+const OCTOBER = databaseUpdate('35643107', '19.21.0.0.231017', ['29517242', '35643107']);
+const JANUARY = databaseUpdate('35943157', '19.22.0.0.240116', ['29517242', '35643107', '35943157']);
+
+function scenes(root: string): Scene[] {
+  const opatch = join(root, 'u01/app/oracle/product/db19_work/OPatch/opatch');
+  return [
+    { says: 'The practice host has one home, with a database in it.', ohctl: ['home', 'list'] },
+    {
+      says: 'Image that home. Its password, parameter and network files stay out.',
+      ohctl: ['image', 'create', 'db19_3', '--home', 'dbhome_1', '-m', 'As shipped'],
+    },
+    {
+      says: 'Install the image under a new name, as a home to patch.',
+      ohctl: ['home', 'install', 'db19_3', '--name', 'db19_work'],
+    },
+    { says: 'Patch that home, once.', program: [opatch, 'apply', '-silent', join(root, 'patches', OCTOBER.id)] },
+    {
+      says: 'Image the result.',
+      ohctl: ['image', 'create', 'db19_21', '--home', 'db19_work', '-m', 'October 2023 update'],
+    },
+    { says: 'Install it, as every other host now would.', ohctl: ['home', 'install', 'db19_21'] },
+    { says: 'The images:', ohctl: ['image', 'list'] },
+    { says: 'And the homes:', ohctl: ['home', 'list'] },
+  ];
+}
+
+/** Builds a practice host and walks through the life cycle with the real commands. */
+export function runDemo({ directory, dryRun, ohctl, output }: DemoOptions): DemoResult {
+  const root = chooseDirectory(directory, dryRun);
+  const story = scenes(root);
+  const commands = story.map((scene) => (scene.program ?? ['ohctl', ...(scene.ohctl ?? [])]).map(shellQuote).join(' '));
+  const result = {
+    dryRun,
+    simulated: true as const,
+    directory: root,
+    config: join(root, 'ohctl.yaml'),
+    commands,
+    warnings: [],
+  };
+  if (dryRun) return { ...result, changed: false, launcher: 'ohctl' };
+
+  const { host, wrapper } = buildHost(root);
+  // The caller's own Oracle and ohctl variables would beat the practice host's settings file.
+  const inherited = Object.entries(process.env).filter(([name]) => !/^(OHCTL_|ORACLE_)/.test(name));
+  const env = { ...Object.fromEntries(inherited), HOME: root, OHCTL_CONFIG: host.settingsFile };
+  output.write(`${NOTICE}\nThe practice host is ${root}\n`);
+  story.forEach((scene, at) => {
+    output.write(`\n# ${scene.says}\n$ ${commands[at]}\n`);
+    const asOwner = wrapper.length > 0 ? wrapper : prefixFor(host.owner);
+    const [file = '', ...args] = scene.program
+      ? [...asOwner, ...scene.program]
+      : [...wrapper, ...ohctl, ...(scene.ohctl ?? [])];
+    const { status, signal } = spawnSync(file, args, { env, cwd: root, stdio: ['ignore', output, 'inherit'] });
+    if (status !== 0)
+      throw failure(
+        'DEMO_FAILED',
+        `The demo stopped at: ${commands[at]} (${signal ?? `exit ${status}`}).`,
+        `The message above says why. The practice host is left in ${root}`,
+      );
+  });
+  return { ...result, changed: true, launcher: [...wrapper, ohctl.at(-1) ?? 'ohctl'].map(shellQuote).join(' ') };
+}
+
+/** What to say after the demo. */
+export function demoEnding({ directory, config, launcher, dryRun, commands }: DemoResult): string[] {
+  if (dryRun)
+    return [
+      `Dry run. The demo would build a practice host in ${directory} and run:`,
+      ...commands.map((line) => `  ${line}`),
+    ];
+  return [
+    '',
+    `${NOTICE} To go on with this practice host:`,
+    `  unset ORACLE_BASE; export OHCTL_CONFIG=${shellQuote(config)}`,
+    `  ${launcher} image show db19_21`,
+    `  ${launcher} home install db19_21 --name db19_22 --apply-ru ${join(directory, 'patches', JANUARY.id)}`,
+    `When you are done, delete ${directory}`,
+  ];
+}
+
+function chooseDirectory(given: string | undefined, dryRun: boolean): string {
+  const prefix = join(canonical(tmpdir()), 'ohctl-demo-');
+  const root =
+    given === undefined
+      ? dryRun
+        ? `${prefix}XXXXXX`
+        : attempt(`make ${prefix}…`, () => mkdtempSync(prefix))
+      : canonical(given);
+  if (/[^\w./+@-]/.test(root))
+    throw usage(
+      'BAD_PATH',
+      `Oracle's installer could not use ${root}.`,
+      'Choose a directory with no spaces or special characters in its path.',
+    );
+  const names = listIfPresent(root);
+  if (names.length === 0) return root;
+  const advice = names.includes(HOST_MARK)
+    ? `It is a practice host already: go on with --config ${join(root, 'ohctl.yaml')}, or delete it.`
+    : 'Give a new or empty directory, or none.';
+  throw refused('PATH_IN_USE', `${root} is not empty.`, advice);
+}
+
+/** `wrapper` goes before each command, where root can only play an ordinary user inside a user namespace. */
+function buildHost(root: string): { host: PracticeHost; wrapper: string[] } {
+  attempt(`make ${root}`, () => mkdirSync(root, { recursive: true }));
+  chmodSync(root, 0o755);
+  const { owner, wrapper } = chooseOwner(root);
+  const host = new PracticeHost(root, owner, wrapper.length > 0 ? currentAccount() : owner).create();
+  host.addDatabase('ORCL', host.addHome({ name: 'dbhome_1' }, signsOfUse('ORCL')));
+  for (const patch of [OCTOBER, JANUARY]) host.addPatch(patch);
+  return { host, wrapper };
+}
+
+/** The installer refuses root, so root plays it with the user nobody. */
+function chooseOwner(root: string): { owner: Account; wrapper: string[] } {
+  if (!isRoot()) return { owner: currentAccount(), wrapper: [] };
+  const owner = findAccount('nobody');
+  if (!owner)
+    throw refused(
+      'NO_SUCH_USER',
+      'As root, the demo needs the user nobody to own its homes.',
+      'Run it as an ordinary user.',
+    );
+  try {
+    chownSync(root, owner.uid, owner.gid);
+    if (canWriteIn(owner, root)) return { owner, wrapper: [] };
+    chownSync(root, 0, 0);
+  } catch {
+    // Root in a user namespace or on squashed NFS cannot give files away.
+  }
+  const wrapper = ['unshare', '--user', `--map-user=${owner.uid}`, `--map-group=${owner.gid}`];
+  if (spawnSync('unshare', [...wrapper.slice(1), 'true']).status === 0) return { owner, wrapper };
+  throw refused(
+    'NOT_WRITABLE',
+    `As root, the demo's homes belong to the user nobody, who cannot reach ${root}.`,
+    'Choose a directory below /tmp, or run it as an ordinary user.',
+  );
+}

@@ -1,0 +1,161 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import type { Edition, Kind } from '../core/records.js';
+import { renderTemplate, templatePath } from '../core/templates.js';
+import { DIRECTORY, library, type Node, type Tree } from './files.js';
+import { type PracticePatch, patchDetails, patchList } from './patches.js';
+
+export interface HomeSpec {
+  name: string;
+  path: string;
+  base: string;
+  kind: Kind;
+  /** The base release, as `comps.xml` has it: 11.2.0.4.0, 19.0.0.0.0. */
+  release: string;
+  /** What `oraversion` answers if the home has no update. */
+  level?: string;
+  edition: Edition | null;
+  patches: PracticePatch[];
+  group: string;
+  /** Options that are switched off, such as `part`. */
+  without?: string[];
+}
+
+// The practice home keeps its own facts about Oracle, apart from those in src/oracle, so that it can prove them wrong.
+const PRODUCTS = { database: 'oracle.server', grid: 'oracle.crs', client: 'oracle.client' };
+const TOP_INSTALLER = {
+  database: ['runInstaller', 180],
+  grid: ['gridSetup.sh', 122],
+  client: ['runInstaller', 190],
+} as const;
+const LICENSED = { part: ['kkpoban.o', 'ksnkkpo.o'], olap: ['xsyeolap.o', 'xsnoolap.o'], rat: ['kecwr.o', 'kecnr.o'] };
+const PLATFORM =
+  process.arch === 'arm64' ? { id: '541', name: 'Linux ARM 64-bit' } : { id: '226', name: 'Linux x86-64' };
+
+/** A small program that finds its home from its own place, `path`, and hands over to a script there. */
+function launcher(path: string, script: string): Node {
+  const up = '/..'.repeat(path.split('/').length - 1);
+  const tool = path.split('/').at(-1);
+  return {
+    mode: 0o755,
+    content: `#!/bin/bash\nOH=$(cd "\${0%/*}${up}" && pwd) TOOL=${tool}\n. "$OH/install/practice/${script}"\n`,
+  };
+}
+
+const binary = (name: string, mode = 0o755): Node => ({
+  mode,
+  content: `Practice stand-in for ${name}.\n`.repeat(400),
+});
+
+function programs({ kind, release, level }: HomeSpec, number: number, major: number): Tree {
+  const [top, since] = TOP_INSTALLER[kind];
+  const schema = number === 112 ? 'v11_2_0' : `v${major}.${number % 10}.0`;
+  const tools = [
+    'relink',
+    'osdbagrp',
+    ...(major >= 18 ? ['oraversion', 'roohctl'] : []),
+    ...(kind === 'grid' ? ['olsnodes', 'crsctl', 'setasmgid'] : []),
+  ];
+  const launchers = [
+    ...(number >= since ? [[top, 'setup.sh']] : []),
+    ['oui/bin/runInstaller', 'oui.sh'],
+    ['clone/bin/clone.pl', 'clone.sh'],
+    ...['OPatch/opatch', ...tools.map((tool) => `bin/${tool}`)].map((path) => [path, 'tools.sh']),
+  ] as [string, string][];
+  const scripts = readdirSync(templatePath('practice/programs'));
+  return {
+    ...Object.fromEntries(
+      scripts.map((name) => [`install/practice/${name}`, readFileSync(templatePath(`practice/programs/${name}`))]),
+    ),
+    ...Object.fromEntries(launchers.map(([path, script]) => [path, launcher(path, script)])),
+    'install/practice/release': `KIND=${kind} RELEASE=${number} MAJOR=${major} SCHEMA=${schema} LEVEL=${level ?? release}\n`,
+    'perl/bin/perl': { mode: 0o755, content: '#!/bin/bash\nexec bash "$@"\n' },
+  };
+}
+
+function inventory({ kind, release, edition, patches }: HomeSpec, major: number): Tree {
+  const type = { EE: 'EE', SE2: 'STD', unknown: '' }[edition ?? 'unknown'];
+  return {
+    'inventory/ContentsXML/comps.xml': renderTemplate('practice/files/comps.xml', {
+      product: PRODUCTS[kind],
+      release,
+      oneOffs: major < 19 ? patchList(patches) : '',
+    }),
+    ...(major >= 19 && { 'inventory/ContentsXML/oui-patch.xml': `<?xml version="1.0"?>\n${patchList(patches)}\n` }),
+    'inventory/ContentsXML/oraclehomeproperties.xml': renderTemplate(
+      'practice/files/oraclehomeproperties.xml',
+      PLATFORM,
+    ),
+    [`inventory/globalvariables/${PRODUCTS[kind]}/globalvariables.xml`]: `<GLOBALVARS>\n<VAR NAME="oracle_install_db_InstallEdition" VALUE="EE"/>\n<VAR NAME="oracle_install_db_InstallType" VALUE="${type}"/>\n</GLOBALVARS>\n`,
+    ...Object.fromEntries(
+      patches.map((patch) => [`inventory/oneoffs/${patch.id}/etc/config/inventory.xml`, patchDetails(patch)]),
+    ),
+    ...Object.fromEntries(patches.map(({ id }) => [`.patch_storage/${id}/rollback.sh`, `# The way back from ${id}\n`])),
+  };
+}
+
+function server({ kind, edition, group, without = [] }: HomeSpec, major: number): Tree {
+  const members = Object.entries(LICENSED).map(
+    ([option, [on, off]]) => (without.includes(option) ? off : on) as string,
+  );
+  const groups = kind === 'grid' ? ['DBA', 'ASM'] : ['DBA', 'BKP', 'DGD', 'KMT', 'RAC'];
+  return {
+    'bin/oracle': binary('oracle', 0o6751),
+    'bin/extjob': binary('extjob', 0o750),
+    'dbs/init.ora': "# Oracle's sample parameter file\n",
+    'rdbms/lib/config.c': `${groups.map((macro) => `#define SS_${macro}_GRP "${group}"\n`).join('')}#define SS_OPER_GRP ""\n`,
+    'rdbms/lib/ins_rdbms.mk': readFileSync(templatePath('practice/files/ins_rdbms.mk')),
+    'rdbms/lib/libknlopt.a': library(['ksnkcs.o', ...members]),
+    'rdbms/lib/odm': DIRECTORY,
+    [`lib/libnfsodm${major}.so`]: binary('Direct NFS'),
+    ...(major < 12 && { 'lib/libodmd11.so': binary('plain I/O'), 'lib/libodm11.so': { link: 'libodmd11.so' } }),
+    ...(major >= 18 &&
+      kind === 'database' &&
+      edition && { [`lib/libedtn${major}.a`]: library([edition === 'EE' ? 'vsnfent.o' : 'vsnfstd.o']) }),
+  };
+}
+
+/** The files of an installed home, with Oracle's layout and inventory files and simulated programs. */
+export function homeTree(spec: HomeSpec): Tree {
+  const [major = 0, minor = 0] = spec.release.split('.').map(Number);
+  const shipped: Tree = {
+    ...programs(spec, major * 10 + minor, major),
+    ...inventory(spec, major),
+    ...(spec.kind !== 'client' && server(spec, major)),
+    'bin/sqlplus': binary('sqlplus'),
+    'bin/lbuilder': { link: '../nls/lbuilder/lbuilder' },
+    'nls/lbuilder/lbuilder': binary('lbuilder'),
+    [`lib/libclntsh.so.${major}.1`]: binary('libclntsh'),
+    'lib/libclntsh.so': { link: `libclntsh.so.${major}.1` },
+    'install/.img.bin': 'practice\n',
+    'install/response/db_install.rsp': "# Oracle's template\n",
+    'network/admin/shrept.lst': '# shipped\n',
+    'network/admin/samples/listener.ora': "# Oracle's sample\n",
+    'rdbms/admin/catalog.sql': 'select 1 from dual;\n'.repeat(500),
+    'OPatch/version.txt': 'OPATCH_VERSION: 12.2.0.1.17\n',
+    'OPatch/jlib/old.jar': binary('a part of OPatch', 0o644),
+    'root.sh': {
+      mode: 0o750,
+      content: `#!/bin/bash\nORACLE_HOME=${spec.path}\n. "$ORACLE_HOME/install/practice/root.sh"\n`,
+    },
+  };
+  return {
+    ...shipped,
+    ...Object.fromEntries(
+      ['cfgtoollogs', 'log', 'network/log', 'rdbms/audit', 'rdbms/log'].map((path) => [path, DIRECTORY]),
+    ),
+    'install/files.lst': `${Object.keys(shipped).join('\n')}\n`,
+    'install/orabasetab': `${spec.path}:${spec.base}:${spec.name}:${major === 21 ? 'Y' : 'N'}:\n`,
+  };
+}
+
+/** What a home gathers once a database runs from it. */
+export function signsOfUse(sid: string): Tree {
+  return {
+    [`dbs/orapw${sid}`]: { mode: 0o640, content: 'a practice password file\n' },
+    [`dbs/spfile${sid}.ora`]: 'a practice parameter file\n',
+    [`dbs/hc_${sid}.dat`]: 'health check\n',
+    'network/admin/tnsnames.ora': `${sid} = (DESCRIPTION = (ADDRESS = (PROTOCOL = tcp)(HOST = localhost)(PORT = 1521)))\n`,
+    [`rdbms/audit/${sid}_ora_4711.aud`]: 'CONNECT / AS SYSDBA\n',
+    'cfgtoollogs/opatch/opatch_history.txt': 'apply\n',
+  };
+}

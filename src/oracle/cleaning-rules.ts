@@ -1,0 +1,97 @@
+import type { Kind } from '../core/records.js';
+
+/** Patterns are globs from the top of the home. A directory that matches takes its whole tree. */
+export interface CleaningRule {
+  reason: string;
+  patterns: string[];
+  except?: string[];
+  /** Every kind, if absent. */
+  kinds?: Kind[];
+  /** The directories that match stay, empty. */
+  filesOnly?: boolean;
+  /** Applies even to a file that `install/files.lst` names. Other rules take that as proof that Oracle ships it. */
+  always?: boolean;
+  /** A site's own work, which `home remove` saves first. */
+  worthSaving?: boolean;
+}
+
+const site = { always: true, worthSaving: true, filesOnly: true };
+
+/** The first rule that matches gives the reason. */
+export const CLEANING_RULES: CleaningRule[] = [
+  { reason: 'password file', patterns: ['dbs/**/orapw*'], ...site },
+  {
+    reason: 'parameter file',
+    patterns: ['dbs/**/{spfile,init}*.ora*', 'dbs/dr*.dat'],
+    except: ['dbs/init.ora', 'dbs/initdw.ora'],
+    ...site,
+  },
+  { reason: 'wallet', patterns: ['**/{cwallet.sso,ewallet.p12,ewallet.pem}{,.lck}', '**/ewallet_*.p12'], ...site },
+  {
+    reason: 'network file',
+    patterns: ['network/admin/**/*.{ora,ora[._~-]*,bak}'],
+    except: ['network/admin/samples/**'],
+    ...site,
+  },
+  { reason: 'instance file', patterns: ['dbs/*'], except: ['dbs/init.ora', 'dbs/initdw.ora'] },
+  { reason: 'audit trail', patterns: ['rdbms/audit/**/*.{aud,bin,xml}'], always: true, filesOnly: true },
+  { reason: 'audit trail', patterns: ['rdbms/audit/*'] },
+  {
+    reason: 'log',
+    patterns: [
+      '{cfgtoollogs,rdbms/log,network/log,network/trace}/*',
+      'install/{make.log,root_*.log}',
+      '{listener,startup,shutdown}.log',
+    ],
+  },
+  // Below log/ lie a directory for each host, and diag; the directories that Oracle ships there are empty.
+  { reason: 'log', patterns: ['log/**'], filesOnly: true },
+  { reason: 'database files', patterns: ['admin/*', '{oradata,fast_recovery_area}'], kinds: ['database'] },
+  {
+    reason: 'response file of an earlier install',
+    patterns: ['install/response/{db,grid,client}_[0-9]*.rsp'],
+    always: true,
+  },
+  { reason: 'inventory backup', patterns: ['inventory/backup/*'] },
+  { reason: 'state of the source host', patterns: ['install/oratab'] },
+  {
+    reason: 'inventory backup',
+    patterns: ['**/*.ouibak', '**/*.ouibak.[0-9]*'],
+    except: ['.patch_storage/**'],
+    kinds: ['grid'],
+  },
+  { reason: 'log', patterns: ['log/<host>', '{crs,srvm,cv}/log/*', 'racg/dump/*'], kinds: ['grid'] },
+  {
+    reason: 'core dump',
+    patterns: ['bin/core', 'bin/core[._-][0-9]*', 'bin/core[0-9]*'],
+    filesOnly: true,
+    kinds: ['grid'],
+  },
+  {
+    reason: 'configuration of the source cluster',
+    patterns: ['gpnp/<host>', 'crs/install/{crsconfig_params,crsgenconfig_params}', 'root.sh*'],
+    kinds: ['grid'],
+    always: true,
+  },
+  { reason: 'configuration of the source cluster', patterns: ['gpnp/**'], filesOnly: true, kinds: ['grid'] },
+  {
+    reason: 'state of the source cluster',
+    patterns: ['{cdata,crf,auth}/*', '{crs,ohasd,evm,mdns,gipc,ctss}/init/*', 'bin/clsecho/*'],
+    kinds: ['grid'],
+  },
+];
+
+/** Owned by root and unreadable in 11.2 homes. root.sh makes them again from their `.0` copies. */
+export const RESTORED_BY_ROOT_SH = ['bin/nmo', 'bin/nmb', 'bin/nmhs'];
+
+/** No install can work without these, where the source has them. */
+export const ESSENTIAL_FILES = [
+  'runInstaller',
+  'gridSetup.sh',
+  'oui/bin/runInstaller',
+  'clone/bin/clone.pl',
+  'bin/oracle',
+  'bin/sqlplus',
+  'install/.img.bin',
+  'inventory/ContentsXML/comps.xml',
+];

@@ -1,0 +1,24 @@
+import { join } from 'node:path';
+import { listIfPresent, readIfPresent } from '../core/files.js';
+import { type Element, parseXml } from './xml.js';
+
+/** The files of a home, wherever they lie: on disk, or still in a zip. Paths are relative to the home. */
+export interface HomeFiles {
+  /** For messages. */
+  readonly location: string;
+  read(path: string): Buffer | undefined;
+  list(directory: string): string[];
+}
+
+export function filesAt(home: string): HomeFiles {
+  return {
+    location: home,
+    read: (path) => readIfPresent(join(home, path)),
+    list: (directory) => listIfPresent(join(home, directory)),
+  };
+}
+
+export function readXml(files: HomeFiles, path: string): Element | undefined {
+  const bytes = files.read(path);
+  return bytes && parseXml(bytes, `${files.location}/${path}`);
+}

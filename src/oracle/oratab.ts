@@ -1,0 +1,31 @@
+import { readTextIfPresent } from '../core/files.js';
+import { samePath } from '../core/paths.js';
+import { contentLines } from '../core/text.js';
+import { tidyPath } from './inventory.js';
+
+export interface Oratab {
+  /** `*` as a SID names a home that has no database. */
+  entries: { sid: string; path: string }[];
+  /** One message for each line that is neither an entry nor a comment. */
+  problems: string[];
+}
+
+export function parseOratab(text: string, file: string): Oratab {
+  const oratab: Oratab = { entries: [], problems: [] };
+  for (const line of contentLines(text)) {
+    const fields = line.text.replace(/\s#.*/, '').split(':');
+    const [sid, path] = fields.map((field) => field.trim());
+    if (sid && path?.startsWith('/')) oratab.entries.push({ sid, path: tidyPath(path) });
+    else oratab.problems.push(`${file}, line ${line.number} is not of the form SID:/home:Y, and was skipped.`);
+  }
+  return oratab;
+}
+
+export function readOratab(file: string): Oratab {
+  return parseOratab(readTextIfPresent(file) ?? '', file);
+}
+
+export function databasesOf(oratab: Oratab, home: string): string[] {
+  const sids = oratab.entries.filter(({ sid, path }) => sid !== '*' && samePath(path, home)).map(({ sid }) => sid);
+  return [...new Set(sids)];
+}

@@ -1,0 +1,100 @@
+import { refused } from '../core/errors.js';
+import type { Kind } from '../core/records.js';
+import { majorOf } from './levels.js';
+
+/** `clone` is `oui/bin/runInstaller -clone`, `clonePl` is `clone.pl`, and `response` is the image installer. */
+export type Method = 'clone' | 'clonePl' | 'response';
+
+export interface Release extends Record<Kind, Method> {
+  /** 11.2, 12.1, 12.2, and then the major number. */
+  number: number;
+  /** The response file's schema version. */
+  schema: string;
+  /** Whether response files use the short keys, such as `OSDBA`. */
+  shortKeys?: boolean;
+  /** The image installer's flag that applies a Release Update. */
+  updateFlag?: string;
+  readOnlyHomes?: boolean;
+  /** Libraries that a clone is known to leave empty while it reports success. */
+  mustLink?: string[];
+  /** The kinds whose image installer is not known to take `ORACLE_HOME_NAME`. */
+  mayRename?: Kind[];
+  /** `CV_ASSUME_DISTID` by Enterprise Linux release, where the installer is older; `other` is for unknown systems. */
+  assume: Record<string, string>;
+}
+
+const CLONED = { database: 'clone', grid: 'clonePl', client: 'clone' } as const;
+const IMAGED = {
+  database: 'response',
+  grid: 'response',
+  client: 'response',
+  updateFlag: '-applyRU',
+  readOnlyHomes: true,
+} as const;
+const AS_LINUX_7 = { 8: 'OEL7.9', 9: 'OEL7.9', 10: 'OEL7.9', other: 'OEL7.9' };
+
+/** Every difference between releases that bears on an install. 26ai is release 23 inside. */
+export const RELEASES: readonly Release[] = [
+  { number: 11.2, ...CLONED, schema: 'v11_2_0', assume: AS_LINUX_7 },
+  { number: 12.1, ...CLONED, schema: 'v12.1.0', mustLink: ['lib/libclntshcore.so.12.1'], assume: AS_LINUX_7 },
+  {
+    number: 12.2,
+    ...CLONED,
+    grid: 'response',
+    updateFlag: '-applyPSU',
+    schema: 'v12.2.0',
+    mayRename: ['grid'],
+    assume: AS_LINUX_7,
+  },
+  { number: 18, ...IMAGED, client: 'clone', schema: 'v18.0.0', assume: { ...AS_LINUX_7, 8: 'OEL7.6' } },
+  {
+    number: 19,
+    ...IMAGED,
+    schema: 'v19.0.0',
+    mayRename: ['client'],
+    assume: { 8: 'OEL7.6', 9: 'OL8', 10: 'OL8', other: 'OEL7.9' },
+  },
+  { number: 21, ...IMAGED, schema: 'v21.0.0', mayRename: ['client'], assume: {} },
+  {
+    number: 23,
+    ...IMAGED,
+    schema: 'v23.0.0',
+    shortKeys: true,
+    mayRename: ['client', 'grid'],
+    assume: { 10: 'OEL9.7' },
+  },
+];
+
+export const KIND_TRAITS: Record<Kind, { launcher: string; schemaName: string; binary: string }> = {
+  database: { launcher: 'runInstaller', schemaName: 'dbinstall', binary: 'bin/oracle' },
+  grid: { launcher: 'gridSetup.sh', schemaName: 'crsinstall', binary: 'bin/oracle' },
+  client: { launcher: 'runInstaller', schemaName: 'clientinstall', binary: 'bin/sqlplus' },
+};
+
+export const OUI_LAUNCHER = 'oui/bin/runInstaller';
+export const CLONE_SCRIPT = 'clone/bin/clone.pl';
+
+export function releaseOf(version: string): Release {
+  const major = majorOf(version);
+  const number = major < 18 ? Number.parseFloat(version) : major === 26 ? 23 : major;
+  const release = RELEASES.find((candidate) => candidate.number === number);
+  if (release) return release;
+  throw refused(
+    'UNKNOWN_RELEASE',
+    `ohctl does not know how to register release ${version}; it knows 11.2 to 26ai.`,
+    'Upgrade ohctl, or unzip the image and run its installer by hand.',
+  );
+}
+
+export function launcherOf(kind: Kind, method: Method): string {
+  return { clone: OUI_LAUNCHER, clonePl: CLONE_SCRIPT, response: KIND_TRAITS[kind].launcher }[method];
+}
+
+/** A client that did not come as an image has no installer at its top, and is cloned whatever its release. */
+export function methodFor(kind: Kind, release: Release, has: (path: string) => boolean): Method {
+  return kind === 'client' && !has(KIND_TRAITS.client.launcher) ? 'clone' : release[kind];
+}
+
+export function keepsGivenName(kind: Kind, release: Release, method: Method): boolean {
+  return method !== 'response' || !release.mayRename?.includes(kind);
+}

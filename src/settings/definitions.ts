@@ -1,0 +1,203 @@
+import { existsSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import * as types from './types.js';
+
+export interface Definition<T = unknown> {
+  type: types.SettingType<T>;
+  description: string;
+  /** Written as a user would write it. `<name>` stands for an earlier setting. */
+  default?: string;
+  /** A default that depends on the host, and its wording for the docs. */
+  detect?: { value(): string; wording: string };
+  /** A second environment variable, weaker than the `OHCTL_` one. */
+  alsoFrom?: string;
+  /** Never shown, and never passed to another program. */
+  secret?: boolean;
+}
+
+function hostFile(name: string): Required<Definition>['detect'] {
+  const places = [`/etc/${name}`, `/var/opt/oracle/${name}`] as const;
+  return { value: () => places.find((place) => existsSync(place)) ?? places[0], wording: places.join(', then ') };
+}
+
+const group = (description: string): { type: types.SettingType<string>; description: string } => ({
+  type: types.accountName,
+  description,
+});
+
+const hook = (when: string): { type: types.SettingType<string>; description: string } => ({
+  type: types.text,
+  description: `A shell command to run ${when}.`,
+});
+
+/** Every setting. Validation, `config show`, `config init` and docs/settings.md all derive from this table. */
+export const DEFINITIONS = {
+  oracleBase: {
+    type: types.path,
+    default: '/u01/app/oracle',
+    alsoFrom: 'ORACLE_BASE',
+    description: 'The Oracle base of new homes.',
+  },
+  store: { type: types.path, default: '<oracleBase>/ohctl/store', description: 'The directory where images lie.' },
+  catalog: { type: types.choice('store'), default: 'store', description: 'Where the records of images lie.' },
+  stateDir: {
+    type: types.path,
+    default: '<oracleBase>/ohctl',
+    description: "This host's logs, locks and saved files.",
+  },
+  installBase: {
+    type: types.path,
+    default: '<oracleBase>/product',
+    description: 'Where database and client homes go.',
+  },
+  gridInstallBase: { type: types.path, default: '/u01/app/grid', description: 'Where Grid homes go.' },
+  oraInstLoc: {
+    type: types.path,
+    detect: hostFile('oraInst.loc'),
+    description: 'The file that points to the inventory.',
+  },
+  inventory: {
+    type: types.path,
+    default: '<oracleBase>/../oraInventory',
+    description: 'Where the first install puts the inventory, on a host with no pointer file.',
+  },
+  oratab: { type: types.path, detect: hostFile('oratab'), description: 'The file that lists the databases.' },
+  oracleEtc: { type: types.path, default: '/etc/oracle', description: 'Where olr.loc, ocr.loc and setasmgid lie.' },
+  osRelease: { type: types.path, default: '/etc/os-release', description: 'The file that names this Linux release.' },
+  platformId: {
+    type: types.wholeNumber(0, 99_999),
+    description: "Oracle's number for this host's platform (ARU id), in place of the one for its processor.",
+  },
+  owner: {
+    type: types.accountName,
+    description: 'The user who owns new homes: the current one. Root must name another.',
+  },
+  rootScripts: {
+    type: types.choice('print', 'sudo', 'run'),
+    detect: { value: () => (process.getuid?.() === 0 ? 'run' : 'print'), wording: 'print; run as root' },
+    description: 'Print the root scripts, run them through sudo -n, or run them directly.',
+  },
+  relink: {
+    type: types.listOf(types.matching(/^[a-z]\w*$/i, 'a make target such as dnfs_on')),
+    default: '',
+    description: 'Make targets that each new database home must have, such as uniaud_on.',
+  },
+  tnsAdmin: { type: types.path, description: 'A directory of network files that new homes link to.' },
+  readOnly: { type: types.yesOrNo, default: 'false', description: 'Make new database homes read-only, from 18c on.' },
+  nodes: {
+    type: types.listOf(types.matching(/^\w[\w.-]*$/, 'a host name')),
+    default: '',
+    description: "The cluster's nodes, in place of those that the Grid home names.",
+  },
+  exclude: {
+    type: types.listOf(types.text, /,(?![^{]*\})/),
+    default: '',
+    description: 'Patterns to leave out of every image, as with --exclude.',
+  },
+  threads: {
+    type: types.wholeNumber(1, 64),
+    detect: { value: () => String(Math.min(8, availableParallelism())), wording: 'all cores, up to 8' },
+    description: 'How many threads pack and unpack.',
+  },
+  tmpDir: {
+    type: types.path,
+    default: '/tmp',
+    alsoFrom: 'TMPDIR',
+    description: "The installer's temporary directory. If it is noexec or too small, one under stateDir is used.",
+  },
+  keepLogs: { type: types.duration, default: '90d', description: 'How long the logs under stateDir are kept.' },
+  askClusterware: {
+    type: types.yesOrNo,
+    default: 'true',
+    description: 'Before removing a home, ask crsctl whether a resource uses it, and refuse if it cannot answer.',
+  },
+  groupsFromGrid: {
+    type: types.yesOrNo,
+    default: 'false',
+    description: 'Take OS groups from the Grid home, not the image.',
+  },
+  'groups.install': group('The group of a new inventory. Otherwise oinstall, or the primary group of the owner.'),
+  'groups.dba': group('The OSDBA group of database homes.'),
+  'groups.oper': group('The OSOPER group of database homes.'),
+  'groups.backupdba': group('The OSBACKUPDBA group.'),
+  'groups.dgdba': group('The OSDGDBA group.'),
+  'groups.kmdba': group('The OSKMDBA group.'),
+  'groups.racdba': group('The OSRACDBA group.'),
+  'groups.asmdba': group('The OSDBA group of Grid homes.'),
+  'groups.asmoper': group('The OSOPER group of Grid homes.'),
+  'groups.asmadmin': group('The OSASM group of Grid homes.'),
+  'installer.method': {
+    type: types.choice('clone', 'clonePl', 'response'),
+    description: 'How to register a home, in place of the way that its release calls for.',
+  },
+  'installer.args': {
+    type: types.listOf(types.text, /\s+/),
+    default: '',
+    description: 'More arguments for the installer.',
+  },
+  'installer.omitArgs': {
+    type: types.listOf(types.text),
+    default: '',
+    description: 'Arguments not to pass to the installer, by name: -noCopy, or oracle_install_OSRACDBA.',
+  },
+  'installer.env': {
+    type: types.listOf(types.matching(/^[a-z_]\w*$/i, 'the name of a variable')),
+    default: '',
+    description: "Environment variables to pass on to Oracle's programs, which otherwise get a clean environment.",
+  },
+  'installer.successCodes': {
+    type: types.listOf(types.wholeNumber(0, 255)),
+    default: '0, 6',
+    description: 'The exit statuses of the installer that can mean success.',
+  },
+  'hooks.beforeCreate': hook('before an image is packed'),
+  'hooks.afterCreate': hook('after an image is recorded'),
+  'hooks.beforeInstall': hook('before a home is unpacked'),
+  'hooks.afterInstall': hook('as the last step of an install'),
+  'hooks.beforeRemove': hook('before a home is detached and deleted'),
+  'hooks.afterRemove': hook('after a home is deleted'),
+  'hooks.onFailure': {
+    type: types.choice('stop', 'continue'),
+    default: 'stop',
+    description: 'Whether a failed hook stops the command, or is only a warning.',
+  },
+  'timeouts.installer': { type: types.duration, default: '2h', description: 'The longest that the installer may run.' },
+  'timeouts.relink': { type: types.duration, default: '1h', description: 'The longest that a relink may run.' },
+  'timeouts.rootScript': {
+    type: types.duration,
+    default: '30m',
+    description: 'The longest that a root script may run.',
+  },
+  'timeouts.hook': { type: types.duration, default: '30m', description: 'The longest that a hook may run.' },
+  'timeouts.tool': {
+    type: types.duration,
+    default: '2m',
+    description: "The longest that Oracle's small tools, such as roohctl and crsctl, may run.",
+  },
+  'timeouts.lock': {
+    type: types.duration,
+    default: '2h',
+    description: "How long to wait for another ohctl that is changing this host's homes.",
+  },
+} satisfies Record<string, Definition>;
+
+export type SettingName = keyof typeof DEFINITIONS;
+
+type ValueOf<D> = D extends { type: types.SettingType<infer T> }
+  ? D extends { default: string } | { detect: object }
+    ? T
+    : T | undefined
+  : never;
+
+export type Settings = { readonly [Name in SettingName]: ValueOf<(typeof DEFINITIONS)[Name]> };
+
+export const SETTING_NAMES = Object.keys(DEFINITIONS) as SettingName[];
+
+export function definitionOf(name: SettingName): Definition {
+  return DEFINITIONS[name];
+}
+
+/** `groups.dba` is `OHCTL_GROUPS_DBA`, and `oracleBase` is `OHCTL_ORACLE_BASE`. */
+export function variableOf(name: SettingName): string {
+  return `OHCTL_${name.replace(/[A-Z]/g, '_$&').replaceAll('.', '_').toUpperCase()}`;
+}

@@ -1,0 +1,96 @@
+// The order of writes follows from two invariants: a record's data is whole for as long as the record exists,
+// and only the record decides whether an image exists. So data comes first, then the record, and old data goes last.
+import { formatDocument } from '../core/documents.js';
+import { explain, type OhctlError, refused } from '../core/errors.js';
+import type { ImageRecord } from '../core/records.js';
+import { keys } from './layout.js';
+import { formatMeta } from './meta.js';
+import { isNamed, readRecord, refreshIndex } from './records.js';
+import type { Store, Upload } from './store.js';
+
+export type Warn = (message: string) => void;
+
+export function nameTaken(store: Store, name: string): OhctlError {
+  return refused(
+    'IMAGE_EXISTS',
+    `The image ${name} exists already in ${store.location}.`,
+    'Choose another name, or replace it with --force.',
+  );
+}
+
+/** Whether a record, or a bare zip of the shell ohctl, has this name. */
+export async function isTaken(store: Store, name: string): Promise<boolean> {
+  return Boolean(await store.stat(keys.record(name))) || (await bareZips(store)).includes(name);
+}
+
+/** The names of the zips at the top of the store, without the links that ohctl makes to its own data. */
+export async function bareZips(store: Store): Promise<string[]> {
+  const zips = (await store.list('')).filter(
+    ({ name, target }) => name.endsWith('.zip') && !target?.startsWith('data/'),
+  );
+  return zips.map(({ name }) => name.slice(0, -'.zip'.length));
+}
+
+/** Removes a zip and its manifest, unless a record names them. */
+export function removeData(store: Store, sha256: string): Promise<boolean> {
+  return store.removeUnless([keys.zip(sha256), keys.manifest(sha256)], () => isNamed(store, sha256));
+}
+
+export async function publishImage(
+  store: Store,
+  image: { record: ImageRecord; manifest: Buffer; zip: Upload },
+  options: { force: boolean; warn: Warn },
+): Promise<void> {
+  const { record, manifest, zip } = image;
+  const key = keys.record(record.name);
+  const old = options.force ? await readRecord(store, record.name).catch(() => undefined) : undefined;
+  try {
+    await zip.publish(keys.zip(record.sha256));
+    await store.write(keys.manifest(record.sha256), manifest);
+    if (options.force) await store.write(key, formatDocument(record));
+    else if (!(await store.create(key, formatDocument(record)))) throw nameTaken(store, record.name);
+  } catch (error) {
+    await inPassing(options.warn, () => removeData(store, record.sha256));
+    throw error;
+  }
+  // Another writer may have had the same data, and removed it just before our record named it.
+  await zip.publish(keys.zip(record.sha256));
+  if (!(await store.stat(keys.manifest(record.sha256)))) await store.write(keys.manifest(record.sha256), manifest);
+
+  await refreshConveniences(store, record.name, options.warn);
+  if (old && old.sha256 !== record.sha256) await inPassing(options.warn, () => removeData(store, old.sha256));
+}
+
+/** The record goes first, so the image is gone at once and what is left of it is only litter. */
+export async function unpublishImage(store: Store, name: string, warn: Warn): Promise<void> {
+  const old = await readRecord(store, name).catch(() => undefined);
+  for (const key of [keys.record(name), keys.namedZip(name), keys.meta(name)]) await store.remove(key);
+  await refreshConveniences(store, name, warn);
+  if (old) await inPassing(warn, () => removeData(store, old.sha256));
+}
+
+/** Brings the link, the note and the index in step with whichever record is there now. */
+export async function refreshConveniences(store: Store, name: string, warn: Warn): Promise<void> {
+  await inPassing(warn, async () => {
+    let linked: string | undefined;
+    for (
+      let record = await readRecord(store, name);
+      record && record.sha256 !== linked;
+      record = await readRecord(store, name)
+    ) {
+      linked = record.sha256;
+      await store.write(keys.meta(name), formatMeta(record));
+      await store.link(keys.namedZip(name), keys.zip(linked));
+    }
+  });
+  await inPassing(warn, () => refreshIndex(store));
+}
+
+/** For work whose failure leaves every image whole. */
+async function inPassing(warn: Warn, work: () => Promise<unknown>): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    warn(`${explain(error).message} No image is harmed by that.`);
+  }
+}

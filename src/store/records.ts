@@ -1,0 +1,54 @@
+import { FORMAT, formatDocument, parseDocument } from '../core/documents.js';
+import { damaged, Exit, OhctlError } from '../core/errors.js';
+import { type ImageRecord, ImageRecordSchema } from '../core/records.js';
+import { isStorableName, keys } from './layout.js';
+import type { Store } from './store.js';
+
+export interface RecordListing {
+  records: ImageRecord[];
+  /** The records that could not be read. One of them never hides the others. */
+  broken: { name: string; error: OhctlError }[];
+}
+
+const REMEDY = 'Restore that file from a backup, or create the image again with --force.';
+
+export async function readRecord(store: Store, name: string): Promise<ImageRecord | undefined> {
+  const bytes = isStorableName(name) ? await store.read(keys.record(name)) : undefined;
+  if (!bytes) return undefined;
+  const what = `The record ${store.locate(keys.record(name))}`;
+  const record = parseDocument(ImageRecordSchema, bytes, what, REMEDY);
+  if (record.name !== name)
+    throw damaged('DAMAGED_DOCUMENT', `${what} belongs to another image, ${record.name}.`, REMEDY);
+  return record;
+}
+
+export async function listRecords(store: Store): Promise<RecordListing> {
+  const listing: RecordListing = { records: [], broken: [] };
+  for (const file of await store.list('images')) {
+    if (!file.name.endsWith('.json')) continue;
+    const name = file.name.slice(0, -'.json'.length);
+    try {
+      const record = await readRecord(store, name);
+      if (record) listing.records.push(record);
+    } catch (error) {
+      if (!(error instanceof OhctlError) || (error.exitCode !== Exit.damaged && error.code !== 'EACCES')) throw error;
+      listing.broken.push({ name, error });
+    }
+  }
+  return listing;
+}
+
+/** Whether data may be some record's. A record that cannot be read might name anything. */
+export async function isNamed(store: Store, sha256: string): Promise<boolean> {
+  const { records, broken } = await listRecords(store);
+  return broken.length > 0 || records.some((record) => record.sha256 === sha256);
+}
+
+/** Rewrites `index.json` until it agrees with the records, so that the last of several writers leaves it right. */
+export async function refreshIndex(store: Store): Promise<void> {
+  for (let round = 0; round < 10; round++) {
+    const index = formatDocument({ format: FORMAT, images: (await listRecords(store)).records });
+    if ((await store.read(keys.index))?.toString() === index) return;
+    await store.write(keys.index, index);
+  }
+}

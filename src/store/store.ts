@@ -1,0 +1,41 @@
+export interface StoredFile {
+  name: string;
+  size: number;
+  modified: Date;
+  /** Set for a link. */
+  target?: string;
+}
+
+/** A zip on its way into the store. Its name is its digest, so it gets one only when it is complete. */
+export interface Upload {
+  write(data: Buffer): void;
+  /** Makes the data durable under `key`. Calling it again restores the data if someone has removed it meanwhile. */
+  publish(key: string): Promise<void>;
+  /** Drops the temporary copy. Published data stays. */
+  close(): Promise<void>;
+}
+
+/**
+ * Named files, addressed by keys such as `images/a.json`. Each write is atomic and durable.
+ * Failures to reach the store, and refusals of access, exit 8.
+ */
+export interface Store {
+  readonly location: string;
+  /** A key's full place, for messages. */
+  locate(key: string): string;
+  /** Throws unless this user could write to the store. Changes nothing. */
+  checkWritable(): Promise<void>;
+  /** The files directly in a directory, without those still being written; none if there is no such directory. */
+  list(directory: string): Promise<StoredFile[]>;
+  /** Follows a link. */
+  stat(key: string): Promise<StoredFile | undefined>;
+  read(key: string): Promise<Buffer | undefined>;
+  write(key: string, data: string | Buffer): Promise<void>;
+  /** Of several hosts that create one key, exactly one gets true. */
+  create(key: string, data: string | Buffer): Promise<boolean>;
+  link(key: string, targetKey: string): Promise<void>;
+  remove(key: string): Promise<void>;
+  /** Removes the keys unless `isNeeded`, which is asked again once they are out of other writers' sight. */
+  removeUnless(keys: string[], isNeeded: () => Promise<boolean>): Promise<boolean>;
+  upload(): Promise<Upload>;
+}

@@ -1,0 +1,170 @@
+import { existsSync, mkdirSync, renameSync } from 'node:fs';
+import { join } from 'node:path';
+import { actAs } from '../../core/accounts.js';
+import { attempt, programFailed, refused } from '../../core/errors.js';
+import { isProgram, listIfPresent, lstatIfPresent, replaceWithLink, statIfPresent } from '../../core/files.js';
+import type { Lock } from '../../core/locks.js';
+import { samePath } from '../../core/paths.js';
+import { commandLine, type Program } from '../../core/programs.js';
+import { timestamp } from '../../core/text.js';
+import { readBaseTab } from '../../oracle/facts.js';
+import { filesAt } from '../../oracle/home-files.js';
+import type { Command } from '../../oracle/installer-command.js';
+import { majorOf } from '../../oracle/levels.js';
+import { type Options, readOptions } from '../../oracle/options.js';
+import { releaseOf } from '../../oracle/releases.js';
+import { contradicts, hasTarget, type RelinkWish, relinkCommand, targetsNeeded } from '../../oracle/relink.js';
+import { findOnPath, oracleProgram } from '../oracle-programs.js';
+import type { Session } from '../session.js';
+import type { Step } from '../steps.js';
+import type { NewHome } from './new-home.js';
+
+function inHome(
+  session: Session,
+  home: NewHome,
+  command: Command,
+  timeout: 'timeouts.relink' | 'timeouts.tool',
+): Program {
+  const env = { ORACLE_HOME: home.path, ORACLE_BASE: session.settings.oracleBase };
+  return oracleProgram(session, command, { owner: home.owner, timeout, env });
+}
+
+/** What follows registration. Each step looks before it acts, so a second run can repeat them all. */
+export function configureSteps(session: Session, home: NewHome, rac: boolean, lock: Lock | undefined): Step[] {
+  const { kind } = home.image;
+  if (kind === 'grid') return [];
+  if (kind === 'client') return networkSteps(session, home);
+  return [
+    relinkStep(session, home, rac, lock),
+    ...asmGroupSteps(session, home),
+    ...readOnlySteps(session, home),
+    ...networkSteps(session, home),
+  ];
+}
+
+function relinkStep(session: Session, home: NewHome, rac: boolean, lock: Lock | undefined): Step {
+  const { path, image } = home;
+  const major = majorOf(image.version);
+  const targets = session.settings.relink.filter((target) => hasTarget(target, major));
+  for (const target of session.settings.relink)
+    if (!targets.includes(target)) session.reporter.warn(`Release ${image.version} has no ${target}; it is skipped.`);
+  const wish: RelinkWish = { rac, targets, source: image.options };
+  const current = (): Options => readOptions(filesAt(path), major);
+  const program = (needed: string[]): Program => inHome(session, home, relinkCommand(path, needed), 'timeouts.relink');
+
+  // Installing turns the licensed options back on.
+  const likely = targetsNeeded(wish, home.receipt.stage === 'registered' ? current() : afterInstalling(image.options));
+  if (likely.length > 0 && !findOnPath(session, 'make')) {
+    throw refused(
+      'NO_MAKE',
+      `The home must be relinked (${likely.join(', ')}), and this host has no make.`,
+      'As root: dnf install make gcc',
+    );
+  }
+  return {
+    title: 'Relink, if an option must change',
+    commands: likely.length > 0 ? [`cd ${path}/rdbms/lib && ${commandLine(program(likely))}`] : [],
+    async run() {
+      // A relink that failed may have changed the library and not the binary, so it is owed even if nothing differs.
+      const needed = targetsNeeded(wish, current());
+      if (needed.length === 0 && !home.receipt.relinking) return;
+      await home.note({ relinking: true });
+      const advice = "ohctl's log has all that make printed.";
+      await session.programs.succeed(
+        { ...program(needed), onStart: (pid) => lock?.shareWith(pid) },
+        'RELINK_FAILED',
+        `The relink (${[...needed, 'ioracle'].join(' ')})`,
+        advice,
+      );
+      const without = needed.filter((target) => contradicts(target, current()));
+      if (without.length > 0)
+        throw programFailed(
+          'RELINK_FAILED',
+          `make reported success, but ${without.join(', ')} took no effect in ${path}.`,
+          advice,
+        );
+      if (!statIfPresent(join(path, 'bin/oracle'))?.size)
+        throw programFailed('RELINK_FAILED', `make reported success, but ${path}/bin/oracle is empty.`, advice);
+      // Relinking can reset what root.sh did.
+      const rootScripts = home.receipt.rootScripts.map((script) => ({
+        ...script,
+        ran: script.ran && !script.path.startsWith(`${path}/`),
+      }));
+      await home.note({ relinking: false, rootScripts });
+    },
+  };
+}
+
+function afterInstalling(options: Options): Options {
+  return Object.fromEntries(
+    Object.entries(options).map(([name, on]) => [name, on || ['part', 'olap', 'rat'].includes(name)]),
+  );
+}
+
+/** With ASM, `bin/oracle` must have the OSASM group, which only this setuid program can give it. */
+function asmGroupSteps(session: Session, home: NewHome): Step[] {
+  const file = join(session.settings.oracleEtc, 'setasmgid');
+  if (!isProgram(file)) return [];
+  const program = inHome(
+    session,
+    home,
+    { file, args: [`oracle_binary_path=${home.path}/bin/oracle`] },
+    'timeouts.tool',
+  );
+  const advice = `As the Grid owner, run bin/setasmgidwrap o=${home.path}/bin/oracle to see why.`;
+  return [
+    {
+      title: 'Give bin/oracle the ASM group',
+      commands: [commandLine(program)],
+      run: () => session.programs.succeed(program, 'SETASMGID_FAILED', file, advice),
+    },
+  ];
+}
+
+function readOnlySteps(session: Session, home: NewHome): Step[] {
+  if (!session.settings.readOnly) return [];
+  if (!releaseOf(home.image.version).readOnlyHomes) {
+    session.reporter.warn(`Release ${home.image.version} has no read-only homes; the readOnly setting is skipped.`);
+    return [];
+  }
+  const program = inHome(session, home, { file: join(home.path, 'bin/roohctl'), args: ['-enable'] }, 'timeouts.tool');
+  const isReadOnly = (): boolean => readBaseTab(filesAt(home.path)).readOnly;
+  const run = async (): Promise<void> => {
+    if (isReadOnly()) return;
+    const advice = "ohctl's log has all that roohctl printed.";
+    await session.programs.succeed(program, 'ROOHCTL_FAILED', 'roohctl -enable', advice);
+    if (!isReadOnly())
+      throw programFailed(
+        'ROOHCTL_FAILED',
+        `roohctl reported success, but ${home.path}/install/orabasetab does not say read-only.`,
+        advice,
+      );
+  };
+  return [{ title: 'Make the home read-only', commands: [commandLine(program)], run }];
+}
+
+function networkSteps({ settings, reporter }: Session, home: NewHome): Step[] {
+  const { tnsAdmin } = settings;
+  if (!tnsAdmin) return [];
+  const link = (): void => {
+    const { readOnly, base = settings.oracleBase, name = home.name } = readBaseTab(filesAt(home.path));
+    const directory = join(readOnly ? join(base, 'homes', name) : home.path, 'network/admin');
+    const present = listIfPresent(tnsAdmin);
+    if (!existsSync(tnsAdmin))
+      reporter.warn(`${tnsAdmin} (the tnsAdmin setting) does not exist, so no network file is linked.`);
+    attempt(`link the network files into ${directory}`, () => {
+      mkdirSync(directory, { recursive: true });
+      if (samePath(directory, tnsAdmin)) return;
+      for (const file of present.filter((other) => other.endsWith('.ora'))) {
+        const place = join(directory, file);
+        if (lstatIfPresent(place)?.isFile()) {
+          const aside = `${place}.${timestamp()}.bak`;
+          renameSync(place, aside);
+          reporter.warn(`${place} was a file of its own; it is now ${aside}.`);
+        }
+        replaceWithLink(place, join(tnsAdmin, file));
+      }
+    });
+  };
+  return [{ title: `Link the network files in ${tnsAdmin}`, run: () => actAs(home.owner, link) }];
+}

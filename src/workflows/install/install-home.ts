@@ -1,0 +1,182 @@
+import type { Unpackable } from '../../archive/unpack.js';
+import { type Workers, withWorkers } from '../../archive/workers.js';
+import { type Account, isRoot } from '../../core/accounts.js';
+import { attempt } from '../../core/errors.js';
+import type { Lock } from '../../core/locks.js';
+import { readStack } from '../../oracle/cluster.js';
+import { entryAt, type Inventory } from '../../oracle/inventory.js';
+import { checkName } from '../../oracle/names.js';
+import { readPatchDirectory } from '../../oracle/patch-directory.js';
+import { blankHome, describeHome, type Home, hostInventory, soundInventory, unregistered } from '../homes.js';
+import { type HookFacts, hookSteps } from '../hooks.js';
+import { withHostLock } from '../host-lock.js';
+import { withContents } from '../image-contents.js';
+import { findImage } from '../images.js';
+import { makeOwnedDirectories, resolveOwner } from '../owner.js';
+import { type RootScript, Unfinished } from '../receipt.js';
+import { detachStep } from '../registration.js';
+import { emptyHome } from '../remove/delete-home.js';
+import { checkUnused } from '../remove/in-use.js';
+import type { Session } from '../session.js';
+import { perform, type Step, unchanged } from '../steps.js';
+import { checkRootScripts } from './checks.js';
+import { configureSteps } from './configure-steps.js';
+import { type Existing, findExisting, type Wish } from './existing.js';
+import { flushFileSystem } from './flush.js';
+import { NewHome } from './new-home.js';
+import { planInstall } from './plan.js';
+import { registerStep } from './register-step.js';
+import type { InstallRequest, InstallResult } from './request.js';
+import { expectedRootScripts, rootScriptsStep } from './root-scripts.js';
+import { opatchStep, unpackStep, withOpatch } from './unpack-steps.js';
+
+/** What every part of one install needs, once the host is locked. */
+interface Install extends Wish {
+  owner: Account;
+  inventory: Inventory;
+  lock: Lock | undefined;
+}
+
+export async function installHome(session: Session, request: InstallRequest): Promise<InstallResult> {
+  const wish = await readWish(session, request);
+  // A home that is there already needs no lock, no owner and no data.
+  const glance = await findExisting(session, wish, soundInventory(session)).catch(() => undefined);
+  if (glance?.found === 'installed') return alreadyInstalled(session, glance);
+
+  const owner = resolveOwner(session);
+  checkRootScripts(session);
+  // The lock lies under the base by default, and would otherwise leave root owning it.
+  const { oracleBase } = session.settings;
+  if (isRoot() && !session.dryRun) attempt(`make ${oracleBase}`, () => makeOwnedDirectories(owner, oracleBase));
+
+  return withHostLock(session, async (lock) => {
+    const inventory = soundInventory(session);
+    const install: Install = { ...wish, owner, inventory, lock };
+    const existing = await findExisting(session, wish, inventory);
+    if (existing.found === 'installed') return alreadyInstalled(session, existing);
+    if (existing.found === 'unfinished') return finishInstall(session, install, existing);
+    return withWorkers(session.settings.threads, session.signal, (workers) =>
+      withContents(session, wish.image, (contents) =>
+        withOpatch(request.opatch, (opatch) => freshInstall(session, install, existing, { contents, opatch, workers })),
+      ),
+    );
+  });
+}
+
+async function readWish(session: Session, request: InstallRequest): Promise<Wish> {
+  if (request.name !== undefined) checkName(request.name, 'home');
+  const image = await findImage(session, request.image);
+  const name = checkName(request.name ?? image.name, 'home');
+  const patches = [...(request.update === undefined ? [] : [request.update]), ...request.oneOffs].map(
+    readPatchDirectory,
+  );
+  return { request, image, name, patches };
+}
+
+function alreadyInstalled(
+  session: Session,
+  { home, receipt }: Extract<Existing, { found: 'installed' }>,
+): InstallResult {
+  return { ...unchanged(session), home, rootScripts: receipt?.rootScripts ?? [], installerLog: null };
+}
+
+async function freshInstall(
+  session: Session,
+  install: Install,
+  existing: Extract<Existing, { found: 'nothing' | 'scrap' }>,
+  { contents, opatch, workers }: { contents: Unpackable; opatch: Unpackable | undefined; workers: Workers },
+): Promise<InstallResult> {
+  const { request, image, name, patches, owner, inventory, lock } = install;
+  const { path } = existing;
+  const plan = await planInstall(session, install, {
+    path,
+    owner,
+    inventory,
+    contents,
+    lock,
+    reusesSpace: existing.found === 'scrap',
+  });
+  const home = new NewHome(name, path, { ...image, edition: plan.registration.edition }, owner);
+  const rootScripts = expectedRootScripts(session, home, plan);
+
+  const steps = [
+    ...hookSteps(session, 'beforeInstall', owner, () => hookFacts(home)),
+    ...(existing.found === 'scrap' ? await clearScrapSteps(session, install, home, existing) : []),
+    unpackStep(session, home, contents, workers),
+    ...(opatch ? [opatchStep(home, opatch, workers)] : []),
+    registerStep(session, home, plan, patches, lock),
+    ...closingSteps(session, install, home, rootScripts),
+  ];
+  const change = await perform(session, steps, request);
+  return { ...change, ...(await resultOf(session, home, rootScripts)), installerLog: plan.installer.savedLogs ?? null };
+}
+
+/** Goes on with a home that an earlier run registered. */
+async function finishInstall(
+  session: Session,
+  install: Install,
+  { path, receipt }: Extract<Existing, { found: 'unfinished' }>,
+): Promise<InstallResult> {
+  const home = new NewHome(install.name, path, install.image, install.owner, receipt);
+  const resume: Step = {
+    title: `Go on with the unfinished install of ${path}`,
+    run: (undo) => undo.keep(home.unfinishedAdvice),
+  };
+  const change = await perform(session, [resume, ...closingSteps(session, install, home, receipt.rootScripts)]);
+  return { ...change, ...(await resultOf(session, home, receipt.rootScripts)), installerLog: null };
+}
+
+function closingSteps(session: Session, { request, lock }: Install, home: NewHome, rootScripts: RootScript[]): Step[] {
+  const { settings } = session;
+  const rac = request.rac ?? (settings.nodes.length > 0 || readStack(settings.oracleEtc)?.isCluster === true);
+  return [
+    ...configureSteps(session, home, rac, lock),
+    rootScriptsStep(session, home, rootScripts),
+    ...hookSteps(session, 'afterInstall', home.owner, () => hookFacts(home)),
+    {
+      title: 'Complete the receipt',
+      async run() {
+        await flushFileSystem(session, home.path);
+        await home.note({ stage: 'complete', finishedAt: new Date().toISOString() });
+        new Unfinished(settings).delete(home.name);
+      },
+    },
+  ];
+}
+
+/** Whether the earlier installer succeeded is unknown, so its work goes, unless someone has begun to use it. */
+async function clearScrapSteps(
+  session: Session,
+  install: Install,
+  home: NewHome,
+  scrap: Extract<Existing, { found: 'scrap' }>,
+): Promise<Step[]> {
+  const { owner, inventory, lock } = install;
+  const { path, receipt, entry } = scrap;
+  if (receipt.stage !== 'unpacking') await checkUnused(session, unregistered(path), inventory);
+  home.receipt.madeDirectory = receipt.madeDirectory;
+  return [
+    ...(entry ? [detachStep(session, lock, entry.path, inventory, owner)] : []),
+    { title: `Clear what an earlier install left in ${path}`, run: () => emptyHome(owner, path) },
+  ];
+}
+
+function hookFacts({ name, path, image }: NewHome): HookFacts {
+  return { ...image, homeName: name, homePath: path, image: image.name };
+}
+
+async function resultOf(
+  session: Session,
+  home: NewHome,
+  expected: RootScript[],
+): Promise<{ home: Home; rootScripts: RootScript[] }> {
+  const { name, path, image } = home;
+  if (session.dryRun) {
+    const { kind, version, edition, platform, platformId, patches } = image;
+    const facts = { kind, version, edition, platform, platformId, patches, image: image.name };
+    return { home: { ...blankHome(unregistered(path, name)), ...facts }, rootScripts: expected };
+  }
+  const entry = entryAt(hostInventory(session), path);
+  const ref = entry ? { ...entry, registered: true } : unregistered(path, name);
+  return { home: await describeHome(session, ref), rootScripts: home.receipt.rootScripts };
+}

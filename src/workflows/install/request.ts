@@ -1,0 +1,25 @@
+import type { Edition } from '../../core/records.js';
+import type { RootScript } from '../receipt.js';
+import type { HomeChange } from '../registration.js';
+
+export interface InstallRequest {
+  image: string;
+  name: string | undefined;
+  path: string | undefined;
+  edition: Edition | undefined;
+  /** Undefined to follow the host: on for a cluster, off otherwise. */
+  rac: boolean | undefined;
+  ignorePrereqs: boolean;
+  opatch: string | undefined;
+  update: string | undefined;
+  oneOffs: string[];
+  keepOnFailure: boolean;
+  /** The shell ohctl's outcomes: any registered home of that name will do, and an unknown edition is EE. */
+  asShellOhctl: boolean;
+}
+
+export interface InstallResult extends HomeChange {
+  rootScripts: RootScript[];
+  /** Where the installer's own logs are saved. */
+  installerLog: string | null;
+}

@@ -1,0 +1,174 @@
+import { existsSync, lstatSync, mkdirSync, unlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Account, actAs, isRoot } from '../../core/accounts.js';
+import { refused } from '../../core/errors.js';
+import { canAccess, listIfPresent } from '../../core/files.js';
+import type { Lock } from '../../core/locks.js';
+import { isMountPoint, mountPointsBelow } from '../../core/mounts.js';
+import { canonical, onDisk, samePath } from '../../core/paths.js';
+import { count, someOf, timestamp } from '../../core/text.js';
+import { walkTree } from '../../core/tree.js';
+import type { Inventory } from '../../oracle/inventory.js';
+import { describeHome, findHome, type Home, type HomeRef, soundInventory, unregistered } from '../homes.js';
+import { type HookFacts, hookSteps } from '../hooks.js';
+import { withHostLock } from '../host-lock.js';
+import { runnerFor } from '../oracle-programs.js';
+import { RECEIPT_DIRECTORY, REMOVAL_MARK, Unfinished } from '../receipt.js';
+import { detachStep, type HomeChange } from '../registration.js';
+import type { Session } from '../session.js';
+import { perform, type Step } from '../steps.js';
+import { emptyHome, removeIfEmpty } from './delete-home.js';
+import { checkUnused } from './in-use.js';
+import { findSiteFiles, saveSiteFiles } from './site-files.js';
+
+export interface RemoveResult extends HomeChange {
+  /** Where the home's password, parameter and network files are saved; null if it had none. */
+  savedTo: string | null;
+  saved: string[];
+}
+
+/** Proves a home unused, saves its site files, detaches it and deletes it. Never calls `deinstall`, which deletes databases. */
+export async function removeHome(session: Session, given: string): Promise<RemoveResult> {
+  if (session.confirm && !session.dryRun) {
+    const { home } = await checkRemoval(session, given);
+    await session.confirm(`Detach and delete the home ${home.name} at ${home.path}?`);
+  }
+  return withHostLock(session, async (lock) => {
+    const removal = await checkRemoval(session, given);
+    const { home, root, owner } = removal;
+    const facts = (): HookFacts => ({ ...home, homeName: home.name, homePath: home.path });
+    let saved = findSiteFiles(root);
+    const directory = join(session.settings.stateDir, 'saved', `${home.name.replace(/\W/g, '_')}-${timestamp()}`);
+    const save: Step = {
+      title: `Save ${count(saved.length, 'password, parameter or network file', 'password, parameter and network files')} in ${directory}`,
+      run() {
+        saved = findSiteFiles(root);
+        saveSiteFiles(root, saved, directory);
+      },
+    };
+    const change = await perform(session, [
+      ...hookSteps(session, 'beforeRemove', owner, facts),
+      ...(saved.length > 0 ? [save] : []),
+      ...detachAndDelete(session, lock, removal),
+      ...hookSteps(session, 'afterRemove', owner, facts),
+    ]);
+    return {
+      ...change,
+      home: { ...home, registered: home.registered && session.dryRun },
+      savedTo: saved.length > 0 ? directory : null,
+      saved,
+    };
+  });
+}
+
+interface Removal {
+  home: Home;
+  root: string;
+  owner: Account;
+  inventory: Inventory;
+}
+
+async function checkRemoval(session: Session, given: string): Promise<Removal> {
+  const inventory = soundInventory(session);
+  const ref = findRemovable(session, inventory, given);
+  const home = await describeHome(session, ref);
+  const root = canonical(ref.path);
+  await checkUnused(session, ref, inventory);
+  const isKnown = home.kind !== 'other' || home.unfinished || home.image || existsSync(join(root, REMOVAL_MARK));
+  if (!isKnown && listIfPresent(root).some((name) => name !== RECEIPT_DIRECTORY && name !== 'lost+found')) {
+    throw refused(
+      'NOT_A_HOME',
+      `${home.path} is not a database, Grid or client home that ohctl can recognise, so ohctl will not delete it.`,
+      '"ohctl home detach" takes a home out of the inventory and leaves its files.',
+    );
+  }
+  if (home.kind !== 'missing') checkDeletable(root);
+  return { home, root, owner: runnerFor(root), inventory };
+}
+
+/** An unfinished install or removal is in no inventory, but can still be named. */
+function findRemovable(session: Session, inventory: Inventory, given: string): HomeRef {
+  const begun = new Unfinished(session.settings)
+    .list()
+    .find(({ name, path }) => name === given || samePath(path, given));
+  const isRegistered = inventory.homes.some(
+    ({ name, path }) => name === given || (begun && samePath(path, begun.path)),
+  );
+  return begun && !isRegistered ? unregistered(begun.path, begun.name) : findHome(inventory, given);
+}
+
+/** Finding out half-way would leave a detached, broken home. */
+function checkDeletable(root: string): void {
+  if (isRoot()) return;
+  const spared = ['lost+found', ...mountPointsBelow(root)];
+  const WRITE_AND_ENTER = 3;
+  const locked = canAccess(root, WRITE_AND_ENTER) ? [] : ['.'];
+  walkTree(root, {
+    visit(path, stats) {
+      if (spared.includes(path)) return false;
+      if (
+        stats.isDirectory() &&
+        Number(stats.uid) !== process.getuid?.() &&
+        !canAccess(onDisk(root, path), WRITE_AND_ENTER)
+      )
+        locked.push(path);
+      return true;
+    },
+    failed: () => {},
+  });
+  if (locked.length === 0) return;
+  throw refused(
+    'NOT_WRITABLE',
+    `This user cannot delete from these directories of ${root}: ${someOf(locked)}.`,
+    "Run the command as the home's owner, or as root.",
+  );
+}
+
+function detachAndDelete(session: Session, lock: Lock | undefined, { home, root, owner, inventory }: Removal): Step[] {
+  const { reporter } = session;
+  const unfinished = new Unfinished(session.settings);
+  const detach = home.registered ? detachStep(session, lock, home.path, inventory) : undefined;
+  const detachAndRemember: Step[] = detach
+    ? [
+        {
+          ...detach,
+          async run(undo) {
+            unfinished.add(home.name, home.path);
+            await detach.run(undo);
+          },
+        },
+      ]
+    : [];
+  const remove: Step = {
+    title: `Delete ${home.path}`,
+    async run(undo) {
+      unfinished.add(home.name, home.path);
+      undo.keep(`The home is detached. To finish, run again: ohctl home remove ${home.name}`);
+      if (home.kind !== 'missing') {
+        await mark(isRoot() && lstatSync(root).uid === 0 ? undefined : owner, root);
+        const mounts = await emptyHome(owner, root);
+        for (const mount of mounts) reporter.warn(`${mount} is a mount point, and was left as it is.`);
+        if (!removeIfEmpty(root) && mounts.length === 0 && !isMountPoint(root))
+          reporter.warn(`The directory ${root} is left; root can remove it.`);
+        if (lstatSync(home.path, { throwIfNoEntry: false })?.isSymbolicLink()) unlinkSync(home.path);
+      }
+      unfinished.delete(home.name);
+      undo.keep('The home is removed.');
+    },
+  };
+  return [...detachAndRemember, remove];
+}
+
+async function mark(owner: Account | undefined, root: string): Promise<void> {
+  const write = (): void => {
+    if (existsSync(join(root, REMOVAL_MARK))) return;
+    mkdirSync(join(root, RECEIPT_DIRECTORY), { recursive: true });
+    writeFileSync(join(root, REMOVAL_MARK), '', { flag: 'wx' });
+  };
+  try {
+    await (owner ? actAs(owner, write) : write());
+  } catch (error) {
+    // A full disk is the usual reason to remove a home, and must not prevent it.
+    if (!['ENOSPC', 'EDQUOT'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+  }
+}

@@ -1,0 +1,23 @@
+import type { Catalog } from '../catalog/catalog.js';
+import type { Programs } from '../core/programs.js';
+import type { Reporter } from '../core/reporter.js';
+import type { RunLog } from '../core/run-log.js';
+import type { Settings } from '../settings/definitions.js';
+import type { Store } from '../store/store.js';
+
+/** The collaborators of one run of ohctl. `cli/wiring.ts` makes them; workflows only use them. */
+export interface Session {
+  readonly settings: Settings;
+  readonly store: Store;
+  readonly catalog: Catalog;
+  readonly reporter: Reporter;
+  readonly log: RunLog;
+  readonly programs: Programs;
+  /** Aborted by Ctrl-C, SIGTERM or a dropped terminal. */
+  readonly signal: AbortSignal;
+  /** The caller's environment, without secret settings. */
+  readonly env: NodeJS.ProcessEnv;
+  readonly dryRun: boolean;
+  /** Asks on the terminal, and throws unless the answer is yes. Undefined with --yes. */
+  readonly confirm: ((question: string) => Promise<void>) | undefined;
+}

@@ -1,0 +1,8 @@
+<oneoff_inventory>
+    <patch_description>{{description}}</patch_description>
+    <patch_id number="{{id}}"/>
+    <base_bugs>
+{{bugs}}
+    </base_bugs>
+    <overlay_oneoffs>{{overlays}}</overlay_oneoffs>
+</oneoff_inventory>
