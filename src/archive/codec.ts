@@ -1,3 +1,4 @@
+import { MessageChannel } from 'node:worker_threads';
 import { constants, deflateRawSync, inflateRawSync } from 'node:zlib';
 
 export const DEFAULT_LEVEL = 4;
@@ -24,7 +25,7 @@ export function isCompressible(data: Buffer): boolean {
 
 function deflate(data: Buffer, level: number, last: boolean): Buffer {
   const finishFlush = last ? constants.Z_FINISH : constants.Z_SYNC_FLUSH;
-  return deflateRawSync(data, { level, finishFlush, chunkSize: roomFor(data.length) });
+  return deflateRawSync(data, { level, memLevel: 9, finishFlush, chunkSize: roomFor(data.length) });
 }
 
 /** Packs a file that fits one chunk. If deflate gains nothing, the result is `data` itself. */
@@ -53,4 +54,15 @@ export function inflateChunk(packed: Buffer, size: number): Buffer {
 /** A Buffer arrives on another thread as a plain Uint8Array. */
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+const { port1: nowhere } = new MessageChannel();
+nowhere.close();
+
+/**
+ * Frees a result of this module at once, by handing it to a closed port. The next one then reuses the same memory;
+ * left to the collector, each would cost fresh pages from the kernel.
+ */
+export function release(result: Buffer): void {
+  if (result.buffer.byteLength > Buffer.poolSize) nowhere.postMessage(null, [result.buffer as ArrayBuffer]);
 }

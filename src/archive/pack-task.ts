@@ -5,7 +5,7 @@ import { errnoOf, explain, failure, isMissing, type OhctlError } from '../core/e
 import { readFully, withFile } from '../core/files.js';
 import { onDisk } from '../core/paths.js';
 import { CHUNK_SIZE } from './batches.js';
-import { asBuffer, packPart, packWhole } from './codec.js';
+import { asBuffer, packPart, packWhole, release } from './codec.js';
 import { fingerprintOf, metadataOf, type SourceFile } from './scan.js';
 
 /** One chunk of a file. */
@@ -52,6 +52,7 @@ export function packBatch(job: { root: string; pieces: Piece[]; level: number; o
     const place = fits ? output.subarray(filled, filled + packed.length) : new Uint8Array(packed.length);
     place.set(packed);
     if (fits) filled += packed.length;
+    if (deflated) release(packed);
     return { packed: place, deflated, size: data.length, crc: crc32(data), sha256: sha256(data), mode, mtime };
   });
 }

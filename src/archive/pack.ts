@@ -12,6 +12,7 @@ import { type ZipSink, ZipWriter } from './zip-writer.js';
 
 export interface Packed {
   sha256: string;
+  crc32: number;
   size: number;
   /** The manifest as it is stored. */
   manifest: Buffer;

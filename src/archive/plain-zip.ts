@@ -2,7 +2,7 @@ import { decodeName } from '../core/paths.js';
 import { batches, CHUNK_SIZE } from './batches.js';
 import { unsafeImage } from './damage.js';
 import type { TreeEntry } from './manifest.js';
-import { buildTree, checkEntries } from './target-tree.js';
+import { buildTree, checkTree } from './target-tree.js';
 import { checkRanges, spanOf, type Unpackable, unpackedSize } from './unpack.js';
 import { decodeRange, type PackedRange } from './unpack-task.js';
 import { type Listed, readDirectory, readLocalHeader } from './zip-directory.js';
@@ -74,11 +74,11 @@ export class PlainZip {
       if (listed.type === 'directory') return { type: 'directory', path, mode, mtime };
       return { type: 'link', path, mode, mtime, target: decodeName(this.#content(listed, MAX_LINK_TARGET)) };
     });
-    checkEntries(entries, zip.location);
+    const tree = checkTree(entries, zip.location);
     const ranges = placed.filter(({ listed }) => listed.type === 'file').map(({ range }) => range);
 
     const unpack: Unpackable['unpack'] = (root, workers, advance) =>
-      buildTree(root, entries, zip.location, () =>
+      buildTree(root, tree, () =>
         workers.inOrder(
           plainBatches(ranges),
           async (batch, lane) => {

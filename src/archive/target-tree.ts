@@ -27,8 +27,14 @@ function pathProblem(path: string): string | undefined {
   return undefined;
 }
 
-/** Refuses entries that could write outside the target or over each other. Returns the directories that they imply. */
-export function checkEntries(entries: readonly TreeEntry[], location: string): string[] {
+export interface CheckedTree {
+  entries: readonly TreeEntry[];
+  /** Directories that have no entry of their own. */
+  implied: string[];
+}
+
+/** Refuses entries that could write outside the target or over each other. */
+export function checkTree(entries: readonly TreeEntry[], location: string): CheckedTree {
   const types = new Map<string, TreeEntry['type']>([['', 'directory']]);
   for (const entry of entries) {
     const problem = pathProblem(entry.path) ?? (types.has(entry.path) ? 'occurs twice' : undefined);
@@ -48,7 +54,7 @@ export function checkEntries(entries: readonly TreeEntry[], location: string): s
     const type = types.get(parent);
     if (type !== 'directory') throw unsafeImage(location, `${path} lies beneath the ${type} ${parent}`);
   }
-  return implied;
+  return { entries, implied };
 }
 
 /**
@@ -57,15 +63,14 @@ export function checkEntries(entries: readonly TreeEntry[], location: string): s
  */
 export async function buildTree(
   root: string,
-  entries: readonly TreeEntry[],
-  location: string,
+  { entries, implied }: CheckedTree,
   writeFiles: () => Promise<void>,
 ): Promise<void> {
   const make = (path: string, work: (target: fs.PathLike) => void): void =>
     attempt(`write ${root}/${path}`, () => work(onDisk(root, path)));
   const directories = entries.filter((entry) => entry.type === 'directory').sort((a, b) => (a.path < b.path ? -1 : 1));
 
-  for (const path of [...checkEntries(entries, location), ...directories.map(({ path }) => path)].sort()) {
+  for (const path of [...implied, ...directories.map(({ path }) => path)].sort()) {
     make(path, (target) => fs.mkdirSync(target, 0o755));
   }
   await writeFiles();

@@ -5,7 +5,7 @@ import { sha256 } from '../core/digest.js';
 import { attempt, causeOf, OhctlError } from '../core/errors.js';
 import { withFile, writeFully } from '../core/files.js';
 import { onDisk } from '../core/paths.js';
-import { asBuffer, inflateChunk } from './codec.js';
+import { asBuffer, inflateChunk, release } from './codec.js';
 import { damagedImage } from './damage.js';
 import { finishFile } from './target-tree.js';
 import { readZip, type ZipHandle } from './zip-file.js';
@@ -68,6 +68,7 @@ export function unpackBatch(job: {
     };
     const flags = range.offset === undefined ? CREATE : WRITE;
     attempt(`write ${job.root}/${range.path}`, () => withFile(onDisk(job.root, range.path), flags, write, 0o600));
+    if (range.deflated) release(data);
   }
 }
 

@@ -1,12 +1,13 @@
-import { createHash } from 'node:crypto';
 import { constants } from 'node:fs';
+import { crc32 } from 'node:zlib';
 import { attempt } from '../core/errors.js';
 import { withFile } from '../core/files.js';
 import { onDisk } from '../core/paths.js';
 import { batches, CHUNK_SIZE } from './batches.js';
 import { damagedImage } from './damage.js';
+import { EarlyFlush } from './early-flush.js';
 import type { FileEntry, Manifest, TreeEntry } from './manifest.js';
-import { buildTree, checkEntries, finishFile } from './target-tree.js';
+import { buildTree, checkTree, finishFile } from './target-tree.js';
 import type { PackedRange } from './unpack-task.js';
 import type { Workers } from './workers.js';
 import type { ZipFile } from './zip-file.js';
@@ -43,8 +44,8 @@ function rangesOf(file: FileEntry, location: string): PackedRange[] {
   return ranges;
 }
 
-/** Opens a zip that has a manifest, against the size and digest in its record. */
-export function openChunked(zip: ZipFile, manifest: Manifest, expected: { sha256: string; size: number }): Unpackable {
+/** Opens a zip that has a manifest, against the size and CRC in its record. */
+export function openChunked(zip: ZipFile, manifest: Manifest, expected: { crc32: number; size: number }): Unpackable {
   const { location } = zip;
   if (zip.size !== expected.size) {
     const problem = zip.size < expected.size ? 'it is cut short' : 'it is too long';
@@ -53,15 +54,15 @@ export function openChunked(zip: ZipFile, manifest: Manifest, expected: { sha256
   const { entries } = manifest;
   const files = entries.filter((entry) => entry.type === 'file');
   const ranges = files.flatMap((file) => rangesOf(file, location));
-  checkEntries(entries, location);
+  const tree = checkTree(entries, location);
   checkRanges(zip, ranges);
 
   return {
     entries,
     unpack: (root, workers, advance) =>
-      buildTree(root, entries, location, async () => {
-        const sha256 = await unpackRanges(zip, ranges, root, workers, advance);
-        if (sha256 !== expected.sha256) throw damagedImage(location, 'it does not match the digest in its record');
+      buildTree(root, tree, async () => {
+        const crc = await unpackRanges(zip, ranges, root, workers, advance);
+        if (crc !== expected.crc32) throw damagedImage(location, 'it does not match the checksum in its record');
         for (const file of files.filter(({ chunks }) => chunks.length > 1)) {
           const flags = constants.O_WRONLY | constants.O_NOFOLLOW;
           attempt(`write ${root}/${file.path}`, () =>
@@ -72,36 +73,42 @@ export function openChunked(zip: ZipFile, manifest: Manifest, expected: { sha256
   };
 }
 
-/** Reads the zip once from start to end, so its headers are hashed too, and hands the ranges to the threads. */
+/** Reads the zip once from start to end, so its headers are checked too, and hands the ranges to the threads. */
 async function unpackRanges(
   zip: ZipFile,
   ranges: PackedRange[],
   root: string,
   workers: Workers,
   advance: (bytes: number) => void,
-): Promise<string> {
-  const hash = createHash('sha256');
+): Promise<number> {
+  let crc = 0;
   let position = 0;
   const readOn = (buffer: Buffer): Buffer => {
-    hash.update(zip.read(buffer, position));
+    if (buffer.length > 0) crc = crc32(zip.read(buffer, position), crc);
     position += buffer.length;
     return buffer;
   };
   const skipTo = (end: number): void => {
     while (position < end) readOn(Buffer.allocUnsafe(Math.min(CHUNK_SIZE, end - position)));
   };
-  await workers.inOrder(
-    batches(ranges, ({ size }) => size),
-    async (batch, lane) => {
-      const { start, end } = spanOf(batch);
-      skipTo(start);
-      const bytes = readOn(lane.buffer(end - start));
-      await workers.run('unpackBatch', { root, location: zip.location, bytes, start, ranges: batch });
-    },
-    (batch) => advance(unpackedSize(batch)),
-  );
+  const flusher = new EarlyFlush(root);
+  await workers
+    .inOrder(
+      batches(ranges, ({ size }) => size),
+      async (batch, lane) => {
+        const { start, end } = spanOf(batch);
+        skipTo(start);
+        const bytes = readOn(lane.buffer(end - start));
+        await workers.run('unpackBatch', { root, location: zip.location, bytes, start, ranges: batch });
+      },
+      (batch) => {
+        for (const { path, offset } of batch) if (offset) flusher.request(path);
+        advance(unpackedSize(batch));
+      },
+    )
+    .finally(() => flusher.stop());
   skipTo(zip.size);
-  return hash.digest('hex');
+  return crc;
 }
 
 export function spanOf(batch: readonly PackedRange[]): { start: number; end: number } {

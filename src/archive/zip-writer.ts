@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { constants } from 'node:fs';
+import { crc32 } from 'node:zlib';
 import { ZipArchiveEntry, ZipArchiveOutputStream } from 'compress-commons';
 import { encodeName } from '../core/paths.js';
 import type { TreeEntry } from './manifest.js';
@@ -76,6 +77,7 @@ export class ZipWriter extends ZipArchiveOutputStream {
   readonly #hash = createHash('sha256');
   readonly #buffer = Buffer.allocUnsafe(1 << 20);
   #filled = 0;
+  #crc = 0;
   #open: ExactEntry | undefined;
 
   constructor(sink: ZipSink) {
@@ -118,14 +120,14 @@ export class ZipWriter extends ZipArchiveOutputStream {
   }
 
   /** Writes the zip's directory. `seal` goes into it as a field that readers skip, so the digest depends on it. */
-  seal(seal: Buffer): { sha256: string; size: number } {
+  seal(seal: Buffer): { sha256: string; crc32: number; size: number } {
     const entries = this._entries as ExactEntry[];
     for (const entry of entries) entry.inDirectory = true;
     const last = entries.at(-1);
     if (last) last.fields = Buffer.concat([last.fields, extraField(SEAL_FIELD, seal)]);
     this._finish();
     this.#flush();
-    return { sha256: this.#hash.digest('hex'), size: this.offset };
+    return { sha256: this.#hash.digest('hex'), crc32: this.#crc, size: this.offset };
   }
 
   // All ones already means "see the ZIP64 record", so the limits are one lower than the engine has them.
@@ -153,6 +155,7 @@ export class ZipWriter extends ZipArchiveOutputStream {
 
   #emit(data: Buffer): void {
     this.#hash.update(data);
+    if (data.length > 0) this.#crc = crc32(data, this.#crc);
     this.#sink(data);
   }
 }

@@ -45,6 +45,8 @@ export const ImageRecordSchema = v.looseObject({
   series: Text,
   state: v.picklist(STATES),
   sha256: Digest,
+  /** Of the whole zip. An install checks the content by SHA-256, and the zip around it by this, which costs far less. */
+  crc32: Size,
   size: Size,
   manifestSha256: Digest,
   entries: Size,
@@ -52,9 +54,10 @@ export const ImageRecordSchema = v.looseObject({
 });
 export type ImageRecord = v.InferOutput<v.ObjectSchema<typeof ImageRecordSchema.entries, undefined>>;
 
-type Unrecorded = 'sha256' | 'manifestSha256' | 'entries' | 'unpackedSize';
-
 /** A `NAME.zip` that lies in the store with no record, as the shell ohctl leaves it. */
-export type BareImage = Omit<ImageRecord, Unrecorded> & Record<Unrecorded, null>;
+export type BareImage = Omit<ImageRecord, keyof typeof NO_DATA> & typeof NO_DATA;
+
+/** The fields that only packing or importing can fill. */
+export const NO_DATA = { sha256: null, crc32: null, manifestSha256: null, entries: null, unpackedSize: null };
 
 export type Image = ImageRecord | BareImage;

@@ -1,6 +1,7 @@
 import { FORMAT } from '../core/documents.js';
 import { explain } from '../core/errors.js';
 import type { BareImage, Facts } from '../core/records.js';
+import { NO_DATA } from '../core/records.js';
 import { decodeText } from '../core/text.js';
 import { compareLevels } from '../oracle/levels.js';
 import { keys } from '../store/layout.js';
@@ -27,8 +28,14 @@ async function toImage({ store }: Session, name: string, meta: Meta, facts: Fact
     ...facts,
     description: meta.description ?? '',
     createdAt: (file?.modified ?? new Date(0)).toISOString(),
-    ...{ createdBy: null, sourceHost: null, sourcePath: null, parent: null, series: null, state: 'published' },
-    ...{ sha256: null, size: file?.size ?? 0, manifestSha256: null, entries: null, unpackedSize: null },
+    createdBy: null,
+    sourceHost: null,
+    sourcePath: null,
+    parent: null,
+    series: null,
+    state: 'published',
+    size: file?.size ?? 0,
+    ...NO_DATA,
   };
 }
 

@@ -9,6 +9,7 @@ import { FORMAT } from '../../core/documents.js';
 import { refused, usage } from '../../core/errors.js';
 import { canonical, isWithin } from '../../core/paths.js';
 import type { BareImage, Facts, Image, ImageRecord } from '../../core/records.js';
+import { NO_DATA } from '../../core/records.js';
 import { withProgress } from '../../core/reporter.js';
 import { count, formatBytes } from '../../core/text.js';
 import { COMPS } from '../../oracle/facts.js';
@@ -156,7 +157,10 @@ function draftOf(name: string, facts: Facts, { description }: CreateRequest, sou
     createdBy: currentAccount().name,
     sourceHost: hostname(),
     sourcePath: source.path,
-    ...{ parent: null, series: null, state: 'published' },
-    ...{ sha256: null, size: 0, manifestSha256: null, entries: null, unpackedSize: null },
+    parent: null,
+    series: null,
+    state: 'published',
+    size: 0,
+    ...NO_DATA,
   };
 }
