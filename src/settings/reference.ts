@@ -8,8 +8,8 @@ function defaultOf(name: SettingName): string {
 /** A settings file in which every setting is described and commented out. */
 export function commentedSettingsFile(): string {
   const blocks = SETTING_NAMES.map((name) => {
-    const { description, type, default: text = '', detect, secret } = definitionOf(name);
-    const example = detect?.value() ?? (text.includes('<') ? '' : text);
+    const { description, type, default: text = '', secret } = definitionOf(name);
+    const example = text.includes('<') ? '' : text;
     return [
       `## ${description}`,
       `## Takes ${type.expects}. Default: ${defaultOf(name)}. Variable: ${variableOf(name)}`,

@@ -1,0 +1,48 @@
+import { explain } from '../../core/errors.js';
+import type { Session } from '../session.js';
+import { type Check, type Finding, problem } from './finding.js';
+import * as homes from './home-checks.js';
+import * as host from './host-checks.js';
+
+export interface Diagnosis {
+  /** False if some finding is an error. Warnings do not count. */
+  healthy: boolean;
+  findings: (Finding & { check: string })[];
+}
+
+const CHECKS: [string, Check][] = [
+  ['settings', host.settings],
+  ['inventory', homes.inventory],
+  ['inventory', homes.inventoryAccess],
+  ['store', host.store],
+  ['catalog', host.catalog],
+  ['space', host.space],
+  ['groups', host.groups],
+  ['make', host.make],
+  ['temporary directory', host.temporaryDirectory],
+  ['unfinished installs', homes.unfinished],
+  ['oratab', homes.oratab],
+];
+
+/** Runs every check, whichever fail, and changes nothing. */
+export async function diagnose(session: Session): Promise<Diagnosis> {
+  const findings: Diagnosis['findings'] = [];
+  for (const [check, run] of CHECKS) {
+    try {
+      findings.push(...(await run(session)).map((finding) => ({ check, ...finding })));
+    } catch (error) {
+      const { message, suggestions } = explain(error);
+      // One cause, such as an unknown owner, stops several checks.
+      const first = findings.find((finding) => finding.message === message);
+      const finding = first
+        ? {
+            status: 'warning' as const,
+            message: 'Not checked.',
+            fix: `First mend what the ${first.check} check found.`,
+          }
+        : problem(message, suggestions.join(' '));
+      findings.push({ check, ...finding });
+    }
+  }
+  return { healthy: findings.every(({ status }) => status !== 'error'), findings };
+}

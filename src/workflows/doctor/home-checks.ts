@@ -1,0 +1,107 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { listIfPresent } from '../../core/files.js';
+import { lockHolder } from '../../core/locks.js';
+import { count, shellQuote } from '../../core/text.js';
+import { entryAt } from '../../oracle/inventory.js';
+import { readOratab } from '../../oracle/oratab.js';
+import { hostInventory, listHomes, soundInventory } from '../homes.js';
+import { hostLockDirectory } from '../host-lock.js';
+import { checkInventoryPlace } from '../install/checks.js';
+import { resolveOwner } from '../owner.js';
+import { REMOVAL_MARK, readReceipt, Unfinished } from '../receipt.js';
+import { type Check, type Finding, orFine, problem, warning } from './finding.js';
+
+export const inventory: Check = async (session) => {
+  const { oraInstLoc } = session.settings;
+  const found = soundInventory(session);
+  const { pointer } = found;
+  const location = pointer?.location ?? session.settings.inventory;
+  const homes = await listHomes(session);
+  const findings = homes.flatMap(({ name, path, kind, problem: unreadable }): Finding[] => {
+    if (unreadable) return [warning(`Home ${name}: ${unreadable}`, 'Restore that file, or correct its permissions.')];
+    return kind === 'missing'
+      ? [warning(`The inventory lists ${name} at ${path}, which is gone.`, `ohctl home detach ${shellQuote(name)}`)]
+      : [];
+  });
+  if (pointer && !pointer.group)
+    findings.push(
+      problem(`${pointer.file} has no inst_group line.`, 'As root, add a line such as inst_group=oinstall.'),
+    );
+  if (pointer && pointer.file !== oraInstLoc)
+    findings.push(warning(`${oraInstLoc} does not exist yet.`, `As root: ${join(location, 'orainstRoot.sh')}`));
+  return orFine(
+    findings,
+    found.exists
+      ? `${location} lists ${count(homes.length, 'home')}.`
+      : `There is no inventory yet; the first install makes one in ${location}.`,
+  );
+};
+
+export const inventoryAccess: Check = (session) => {
+  const found = hostInventory(session);
+  checkInventoryPlace(resolveOwner(session), found, found.pointer?.location ?? session.settings.inventory);
+  return [];
+};
+
+export const unfinished: Check = (session) => {
+  const { settings } = session;
+  const holder = lockHolder(hostLockDirectory(settings));
+  if (holder)
+    return [warning(`Process ${holder} is changing this host's homes now.`, 'Run doctor again when it has ended.')];
+  const paths = [
+    ...hostInventory(session).homes.map(({ path }) => path),
+    ...new Unfinished(settings).list().map(({ path }) => path),
+    ...[settings.installBase, settings.gridInstallBase].flatMap((base) =>
+      readable(() => listIfPresent(base).map((name) => join(base, name))),
+    ),
+  ];
+  const findings = [...new Set(paths)].flatMap((path) =>
+    readable((): Finding[] => {
+      if (existsSync(join(path, REMOVAL_MARK)))
+        return [problem(`The removal of ${path} is unfinished.`, `ohctl home remove ${shellQuote(path)}`)];
+      const receipt = readReceipt(path);
+      if (!receipt || receipt.stage === 'complete') return [];
+      const command = `ohctl home install ${shellQuote(receipt.image.name)} --name ${receipt.name} --path ${shellQuote(path)}`;
+      return [
+        problem(
+          `The install of ${receipt.name} at ${path} is unfinished.`,
+          `Run the same command again (${command}), or remove the home.`,
+        ),
+      ];
+    }),
+  );
+  return orFine(findings, 'No install or removal is unfinished.');
+};
+
+/** Another owner's directories may be closed to us; the inventory check names the registered ones. */
+function readable<T>(read: () => T[]): T[] {
+  try {
+    return read();
+  } catch {
+    return [];
+  }
+}
+
+export const oratab: Check = (session) => {
+  const file = session.settings.oratab;
+  const { entries, problems } = readOratab(file);
+  const found = hostInventory(session);
+  const strays = [...new Set(entries.map(({ path }) => path))].filter((path) => !entryAt(found, path));
+  const findings = strays.map((path) => {
+    const named = `${file} names ${path} for ${entries
+      .filter((entry) => entry.path === path)
+      .map(({ sid }) => sid)
+      .join(', ')}`;
+    const attach = `ohctl home attach ${shellQuote(path)}`;
+    if (existsSync(path)) return warning(`${named}, but that home is not in the inventory.`, attach);
+    return warning(
+      `${named}, but that home is not in the inventory, and its directory is gone.`,
+      `Correct the line, or restore the home and run: ${attach}`,
+    );
+  });
+  return orFine(
+    [...problems.map((text) => warning(text, 'Correct or delete that line.')), ...findings],
+    `Every home in ${file} is in the inventory.`,
+  );
+};

@@ -1,0 +1,122 @@
+import { existsSync } from 'node:fs';
+import { explain } from '../../core/errors.js';
+import { freeSpace } from '../../core/mounts.js';
+import { count, formatBytes } from '../../core/text.js';
+import { HostGroups, ROLES, type Role } from '../../oracle/groups.js';
+import { hostInventory } from '../homes.js';
+import { checkRootScripts } from '../install/checks.js';
+import { chooseTemporary, temporaryProblem } from '../installer-run.js';
+import { findOnPath } from '../oracle-programs.js';
+import { checkWritable, resolveOwner } from '../owner.js';
+import { type Check, type Finding, fine, orFine, problem, warning } from './finding.js';
+
+/** What Oracle asks for a 26ai database home, for a store that has no image to go by. */
+const TYPICAL_HOME = 10e9;
+
+export const settings: Check = (session) => {
+  const { tnsAdmin, rootScripts, oracleBase, stateDir } = session.settings;
+  const findings = session.reporter.warnings.map((text) => warning(text, 'Correct or unset that variable.'));
+  if (tnsAdmin && !existsSync(tnsAdmin))
+    findings.push(
+      warning(`tnsAdmin names ${tnsAdmin}, which does not exist.`, 'Make that directory, or correct the setting.'),
+    );
+  if (rootScripts === 'sudo' && !findOnPath(session, 'sudo'))
+    findings.push(
+      problem('rootScripts is sudo, and this host has no sudo.', 'Install sudo, or set rootScripts to print.'),
+    );
+  checkRootScripts(session);
+  const owner = resolveOwner(session);
+  checkWritable(owner, oracleBase, 'Oracle base');
+  if (owner.uid === process.getuid?.()) checkWritable(owner, stateDir, 'state directory');
+  return orFine(findings, `Homes will belong to ${owner.name}, with the Oracle base ${oracleBase}.`);
+};
+
+export const store: Check = async (session) => {
+  const { location } = session.store;
+  await session.store.list('images');
+  try {
+    await session.store.checkWritable();
+    return [fine(`${location} can be read and written.`)];
+  } catch (error) {
+    return [
+      warning(
+        `${explain(error).message} This user can install images, but not create them.`,
+        "To create images here, join the store's group.",
+      ),
+    ];
+  }
+};
+
+export const catalog: Check = async (session) => {
+  const { records, problems } = await session.catalog.listImages();
+  const findings = problems.map((text) =>
+    warning(text, 'Restore that record, or create the image again with --force.'),
+  );
+  return orFine(findings, `${session.catalog.location} lists ${count(records.length, 'image')}.`);
+};
+
+export const space: Check = async (session) => {
+  const { installBase } = session.settings;
+  checkWritable(resolveOwner(session), installBase, 'directory for homes');
+  const { records } = await session.catalog.listImages().catch(() => ({ records: [] }));
+  const largest = records.toSorted((a, b) => a.unpackedSize - b.unpackedSize).at(-1);
+  const needed = largest?.unpackedSize ?? TYPICAL_HOME;
+  const { bytes } = freeSpace(installBase);
+  const free = `${installBase} has ${formatBytes(bytes)} free`;
+  if (bytes >= needed) return [fine(`${free}.`)];
+  return [
+    warning(
+      `${free}, and ${largest ? `the image ${largest.name}` : 'a database home'} needs ${formatBytes(needed)} of space.`,
+      'Free space there, for instance with "ohctl home remove".',
+    ),
+  ];
+};
+
+export const groups: Check = (session) => {
+  const owner = resolveOwner(session);
+  const inventoryGroup = hostInventory(session).pointer?.group ?? session.settings['groups.install'];
+  const wanted = (Object.keys(ROLES) as Role[]).map((role) => ({
+    name: session.settings[`groups.${role}`],
+    purpose: `which groups.${role} names`,
+  }));
+  wanted.push({ name: inventoryGroup, purpose: "the inventory's group" });
+  const host = new HostGroups(
+    owner,
+    wanted.map(({ name }) => name),
+  );
+  const findings = wanted.flatMap(({ name, purpose }): Finding[] => {
+    try {
+      if (name) host.require(name, purpose);
+      return [];
+    } catch (error) {
+      const { message, suggestions } = explain(error);
+      return [problem(message, suggestions.join(' '))];
+    }
+  });
+  return orFine(findings, `${owner.name} is in the groups that the inventory and the settings name.`);
+};
+
+export const make: Check = (session) => {
+  const found = findOnPath(session, 'make');
+  return [
+    found
+      ? fine(`make is ${found}.`)
+      : problem(
+          "This host has no make, which Oracle's installer and every relink need.",
+          'As root: dnf install make gcc',
+        ),
+  ];
+};
+
+export const temporaryDirectory: Check = (session) => {
+  const { tmpDir } = session.settings;
+  const owner = resolveOwner(session);
+  const chosen = chooseTemporary(session, owner);
+  if (chosen === tmpDir) return [fine(`The installer can run from ${tmpDir}.`)];
+  return [
+    warning(
+      `${tmpDir} ${temporaryProblem(tmpDir, owner)}, so the installer will get ${chosen}.`,
+      'Nothing, or set tmpDir to another directory.',
+    ),
+  ];
+};
