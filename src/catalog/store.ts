@@ -1,22 +1,108 @@
+import type { InferOutput } from 'valibot';
+import { formatDocument, parseDocument } from '../core/documents.js';
+import { explain } from '../core/errors.js';
+import { EventSchema, type HistoryEvent, type HomeReport, HomeReportSchema } from '../core/fleet-records.js';
 import type { ImageRecord } from '../core/records.js';
+import { keys } from '../store/layout.js';
 import { listRecords, readRecord } from '../store/records.js';
 import type { Store } from '../store/store.js';
-import type { Catalog, ImageListing } from './catalog.js';
+import type { Catalog, Filter, ImageListing, Upgrade } from './catalog.js';
 
-/** The default catalog: the records in the store itself. */
+/** The default catalog: the records in the store itself, with a file for each home and for each event. */
 export class StoreCatalog implements Catalog {
-  constructor(private readonly store: Store) {}
+  constructor(
+    private readonly store: Store,
+    private readonly warn: (message: string) => void,
+  ) {}
 
   get location(): string {
     return this.store.location;
   }
 
-  async listImages(): Promise<ImageListing> {
-    const { records, broken } = await listRecords(this.store);
-    return { records, problems: broken.map(({ error }) => error.message) };
+  checkWritable(): Promise<void> {
+    return this.store.checkWritable();
   }
 
-  findImage(name: string): Promise<ImageRecord | undefined> {
-    return readRecord(this.store, name);
+  async listImages(name?: string): Promise<ImageListing> {
+    return { ...(await listRecords(this.store, name === undefined ? undefined : [name])), oldRows: [] };
+  }
+
+  /** Publishing has usually written this very record already. */
+  async saveImage(record: ImageRecord, { replace }: { replace: boolean }): Promise<boolean> {
+    const [key, document] = [keys.record(record.name), formatDocument(record)];
+    const stored = await readRecord(this.store, record.name).catch(() => undefined);
+    if (stored?.sha256 === record.sha256 && stored.state === record.state) return true;
+    if (!replace) return this.store.create(key, document);
+    await this.store.write(key, document);
+    return true;
+  }
+
+  deleteImage(name: string): Promise<void> {
+    return this.store.remove(keys.record(name));
+  }
+
+  async listHomes({ host, image }: Filter = {}): Promise<HomeReport[]> {
+    const directories =
+      host === undefined ? (await this.store.list('homes')).map(({ name }) => `homes/${name}`) : [keys.host(host)];
+    const homes: HomeReport[] = [];
+    for (const directory of directories) {
+      const files = await this.#documentsIn(directory);
+      homes.push(...(await Promise.all(files.map((key) => this.#read(key, HomeReportSchema)))).flat());
+    }
+    const compare = (a: string, b: string): number => Number(a > b) - Number(a < b);
+    return homes
+      .filter((home) => image === undefined || home.image === image)
+      .sort((a, b) => compare(a.host, b.host) || compare(a.name, b.name));
+  }
+
+  async saveHomes(host: string, homes: readonly HomeReport[]): Promise<void> {
+    const current = homes.map(({ name }) => keys.home(host, name));
+    for (const home of homes) await this.store.write(keys.home(host, home.name), formatDocument(home));
+    for (const key of await this.#documentsIn(keys.host(host)))
+      if (!current.includes(key)) await this.store.remove(key);
+  }
+
+  addEvent(event: HistoryEvent): Promise<void> {
+    return this.store.write(keys.event(event), formatDocument(event));
+  }
+
+  async history({ host, image, limit }: Filter & { limit: number }): Promise<HistoryEvent[]> {
+    const events: HistoryEvent[] = [];
+    for (const key of (await this.#documentsIn('history')).reverse()) {
+      if (events.length >= limit) break;
+      const found = await this.#read(key, EventSchema);
+      events.push(
+        ...found.filter((event) => (host ?? event.host) === event.host && (image ?? event.image) === event.image),
+      );
+    }
+    return events;
+  }
+
+  /** A store makes its directories as it needs them. */
+  async pendingUpgrades(): Promise<Upgrade[]> {
+    await this.store.checkWritable();
+    return [];
+  }
+
+  async close(): Promise<void> {}
+
+  async #documentsIn(directory: string): Promise<string[]> {
+    return (await this.store.list(directory))
+      .filter(({ name }) => name.endsWith('.json'))
+      .map(({ name }) => `${directory}/${name}`);
+  }
+
+  /** One damaged file hides no other. */
+  async #read<S extends typeof EventSchema | typeof HomeReportSchema>(
+    key: string,
+    schema: S,
+  ): Promise<InferOutput<S>[]> {
+    const bytes = await this.store.read(key);
+    try {
+      return bytes ? [parseDocument(schema, bytes, this.store.locate(key), 'Delete it.')] : [];
+    } catch (error) {
+      this.warn(explain(error).message);
+      return [];
+    }
   }
 }

@@ -33,7 +33,10 @@ export abstract class BaseCommand extends Command {
     overrides?: FlagValues,
   ): Promise<T> {
     const loaded = await loadSettings(process.env, flags.config, overrides);
-    const session = openSession(this.id ?? '', loaded, { dryRun: flags['dry-run'] ?? false, yes: flags.yes ?? false });
+    const session = await openSession(this.id ?? '', loaded, {
+      dryRun: flags['dry-run'] ?? false,
+      yes: flags.yes ?? false,
+    });
     const { log } = session;
     try {
       const result = await work(session, loaded);

@@ -26,6 +26,8 @@ export async function main(argv: string[], entryPoint: string): Promise<void> {
     report(failure, argv.includes('--json'));
     if (process.env.DEBUG?.includes('ohctl')) process.stderr.write(`${inspect(error)}\n`);
   }
+  // A connection that a silent server never closed must not keep ohctl alive once all is said.
+  process.stdout.write('', () => process.stderr.write('', () => process.exit()));
 }
 
 /** oclif's own errors are all about how the command was typed. */

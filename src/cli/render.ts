@@ -20,7 +20,7 @@ function factDetails({
   platform,
   options,
   groups,
-}: Pick<Home, keyof Facts>): Record<string, string | null> {
+}: Pick<Home | ImageView, keyof Facts>): Record<string, string | null> {
   return {
     Kind: kind,
     Version: version,
@@ -42,6 +42,8 @@ export function renderImages(images: ImageView[]): string[] {
     KIND: (image) => image.kind,
     VERSION: (image) => image.version,
     EDITION: (image) => image.edition,
+    SERIES: (image) => image.series,
+    STATE: (image) => image.state,
     SIZE: (image) => formatBytes(image.size),
     'CREATED (UTC)': (image) => minuteOf(image.createdAt),
     INSTALLED: (image) => yesNo(image.installed),

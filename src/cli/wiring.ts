@@ -1,11 +1,15 @@
 import { join } from 'node:path';
+import type { Catalog } from '../catalog/catalog.js';
 import { StoreCatalog } from '../catalog/store.js';
+import type { HttpClient } from '../core/http.js';
 import { Programs } from '../core/programs.js';
 import { RunLog } from '../core/run-log.js';
 import { shellQuote } from '../core/text.js';
-import { definitionOf, SETTING_NAMES, variableOf } from '../settings/definitions.js';
+import { definitionOf, SETTING_NAMES, type Settings, variableOf } from '../settings/definitions.js';
 import type { LoadedSettings } from '../settings/load.js';
 import { DirectoryStore } from '../store/directory.js';
+import { keys } from '../store/layout.js';
+import type { Store } from '../store/store.js';
 import type { Session } from '../workflows/session.js';
 import { confirmOnTerminal } from './confirm.js';
 import { ConsoleReporter } from './console-reporter.js';
@@ -15,34 +19,96 @@ export interface OpenSession extends Session {
   close(): Promise<void>;
 }
 
+/** What the store and the catalog are made from. Heavy packages load only where the settings call for them. */
+interface Parts {
+  settings: Settings;
+  warn(message: string): void;
+  http(timeout: 'timeouts.catalog'): Promise<HttpClient>;
+}
+
 /** The one place where the parts are put together. */
-export function openSession(
+export async function openSession(
   command: string,
   { settings, warnings }: LoadedSettings,
   flags: { dryRun: boolean; yes: boolean },
-): OpenSession {
+): Promise<OpenSession> {
   const log = new RunLog(join(settings.stateDir, 'logs'), command, settings.keepLogs);
   log.line(`ohctl ${process.argv.slice(2).map(shellQuote).join(' ')}`);
   const reporter = new ConsoleReporter(process.stderr, log);
   for (const warning of warnings) reporter.warn(warning);
   const signal = abortOnInterrupt();
-  const store = new DirectoryStore(settings.store);
   const secrets = SETTING_NAMES.filter((name) => definitionOf(name).secret).map(variableOf);
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !secrets.includes(name)));
+
+  const clients: HttpClient[] = [];
+  const parts: Parts = {
+    settings,
+    warn: (message) => reporter.warn(message),
+    async http(setting) {
+      const { HttpClient } = await import('../core/http.js');
+      const timeout = { milliseconds: settings[setting], setting };
+      const client = new HttpClient({
+        caFile: settings['http.caFile'],
+        proxy: settings['http.proxy'],
+        allowPlainCredentials: settings['http.allowPlainCredentials'],
+        timeout,
+        env,
+        signal,
+      });
+      clients.push(client);
+      return client;
+    },
+  };
+  const store = new DirectoryStore(settings.store);
+  const catalog = await openCatalog(parts, store);
   return {
     settings,
     store,
-    catalog: new StoreCatalog(store),
+    catalog,
     reporter,
     log,
     programs: new Programs(log, signal),
     signal,
-    env: Object.fromEntries(Object.entries(process.env).filter(([name]) => !secrets.includes(name))),
+    env,
     dryRun: flags.dryRun,
     confirm: flags.yes ? undefined : (question) => confirmOnTerminal(question, signal),
     async close() {
+      await Promise.all([catalog, ...clients].map((part) => part.close()));
       if (log.problem) reporter.warn(log.problem);
       reporter.close();
       log.close();
     },
   };
+}
+
+async function openCatalog({ settings, warn, http }: Parts, store: Store): Promise<Catalog> {
+  const { catalog: location } = settings;
+  if (location === 'store') return new StoreCatalog(store, warn);
+  const target = location.slice(location.indexOf(':') + 1);
+  const zipPathOf = (name: string): string => store.locate(keys.namedZip(name));
+
+  if (location.startsWith('ords:')) {
+    const [{ OrdsCatalog }, { OrdsClient }] = await Promise.all([
+      import('../catalog/ords/ords-catalog.js'),
+      import('../catalog/ords/client.js'),
+    ]);
+    const credentials = { clientId: settings['ords.clientId'], clientSecret: settings['ords.clientSecret'] };
+    return new OrdsCatalog(location, new OrdsClient(target, credentials, await http('timeouts.catalog')), zipPathOf);
+  }
+  const [{ OracleCatalog }, { OracleDatabase }] = await Promise.all([
+    import('../catalog/oracle/oracle-catalog.js'),
+    import('../catalog/oracle/driver.js'),
+  ]);
+  const database = new OracleDatabase({
+    connectString: target,
+    user: settings['oracle.user'],
+    password: settings['oracle.password'],
+    mode: settings['oracle.mode'],
+    libDir: settings['oracle.libDir'],
+    configDir: settings['oracle.configDir'],
+    wallet: settings['oracle.wallet'],
+    walletPassword: settings['oracle.walletPassword'],
+    timeout: settings['timeouts.catalog'],
+  });
+  return new OracleCatalog(location, database, zipPathOf);
 }

@@ -127,10 +127,16 @@ export function replaceWithLink(path: string, target: string): void {
 
 /** Makes a directory and its parents, and returns those that it made, outermost first. */
 export function makeDirectories(directory: string): string[] {
-  const first = fs.mkdirSync(directory, { recursive: true });
-  const made: string[] = [];
-  for (let path = directory; first && path.length >= first.length; path = dirname(path)) made.unshift(path);
-  return made;
+  if (fs.existsSync(directory)) return [];
+  // Node's recursive mkdir reports a read-only or full file system as a missing directory.
+  const made = makeDirectories(dirname(directory));
+  try {
+    fs.mkdirSync(directory);
+    return [...made, directory];
+  } catch (error) {
+    if (errnoOf(error) !== 'EEXIST') throw error;
+    return made;
+  }
 }
 
 /** Makes a directory that the users of one group share, as they do a store or the state directory. */

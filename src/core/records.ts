@@ -16,7 +16,7 @@ const PatchSchema = v.object({ id: v.string(), description: v.string() });
 export type Patch = v.InferOutput<typeof PatchSchema>;
 
 /** What a home's own files say about it. An image carries the facts of its source. */
-const FactsSchema = v.object({
+export const FactsSchema = v.object({
   kind: v.picklist(KINDS),
   version: v.pipe(v.string(), v.regex(/^\d+(\.\d+)*$/)),
   edition: v.nullable(v.picklist(EDITIONS)),
@@ -55,7 +55,11 @@ export const ImageRecordSchema = v.looseObject({
 export type ImageRecord = v.InferOutput<v.ObjectSchema<typeof ImageRecordSchema.entries, undefined>>;
 
 /** A `NAME.zip` that lies in the store with no record, as the shell ohctl leaves it. */
-export type BareImage = Omit<ImageRecord, keyof typeof NO_DATA> & typeof NO_DATA;
+export type BareImage = Omit<ImageRecord, keyof typeof NO_DATA> &
+  typeof NO_DATA & {
+    /** Set where a row of the shell ohctl names a zip outside the store. */
+    zipPath?: string | undefined;
+  };
 
 /** The fields that only packing or importing can fill. */
 export const NO_DATA = { sha256: null, crc32: null, manifestSha256: null, entries: null, unpackedSize: null };

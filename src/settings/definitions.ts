@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
+import { availableParallelism, hostname } from 'node:os';
 import * as types from './types.js';
 
 export interface Definition<T = unknown> {
@@ -39,7 +39,16 @@ export const DEFINITIONS = {
     description: 'The Oracle base of new homes.',
   },
   store: { type: types.path, default: '<oracleBase>/ohctl/store', description: 'The directory where images lie.' },
-  catalog: { type: types.choice('store'), default: 'store', description: 'Where the records of images lie.' },
+  catalog: {
+    type: types.catalog,
+    default: 'store',
+    description: 'Where records lie: store, oracle:CONNECT_STRING or ords:MODULE_URL.',
+  },
+  host: {
+    type: types.matching(/^\P{Cc}{1,200}$/u, 'a name'),
+    detect: { value: hostname, wording: "the host's name" },
+    description: 'The name under which this host reports to the catalog.',
+  },
   stateDir: {
     type: types.path,
     default: '<oracleBase>/ohctl',
@@ -106,6 +115,11 @@ export const DEFINITIONS = {
     description: "The installer's temporary directory. If it is noexec or too small, one under stateDir is used.",
   },
   keepLogs: { type: types.duration, default: '90d', description: 'How long the logs under stateDir are kept.' },
+  pruneAfter: {
+    type: types.duration,
+    default: '1h',
+    description: 'How long unnamed data must have lain untouched before store prune deletes it.',
+  },
   askClusterware: {
     type: types.yesOrNo,
     default: 'true',
@@ -160,6 +174,47 @@ export const DEFINITIONS = {
     type: types.choice('stop', 'continue'),
     default: 'stop',
     description: 'Whether a failed hook stops the command, or is only a warning.',
+  },
+  'oracle.user': { type: types.text, description: "The Oracle catalog's user, or proxy[schema]." },
+  'oracle.password': {
+    type: types.verbatim,
+    secret: true,
+    description: 'Its password. Without one, a wallet must do.',
+  },
+  'oracle.mode': {
+    type: types.choice('thin', 'thick'),
+    default: 'thin',
+    description: 'Thick mode needs an Oracle client, and can use mkstore wallets and native encryption.',
+  },
+  'oracle.libDir': { type: types.path, description: "The Oracle client's libraries, for Thick mode." },
+  'oracle.configDir': {
+    type: types.path,
+    alsoFrom: 'TNS_ADMIN',
+    description: 'The directory of tnsnames.ora and, in Thick mode, of sqlnet.ora.',
+  },
+  'oracle.wallet': { type: types.path, description: 'The directory of ewallet.pem, for TLS in Thin mode.' },
+  'oracle.walletPassword': { type: types.verbatim, secret: true, description: 'The password of that wallet.' },
+  'ords.clientId': { type: types.text, description: "The ORDS catalog's OAuth client." },
+  'ords.clientSecret': { type: types.text, secret: true, description: 'Its secret.' },
+  'http.caFile': {
+    type: types.path,
+    alsoFrom: 'NODE_EXTRA_CA_CERTS',
+    description: 'Certificates of a private CA, in PEM form.',
+  },
+  'http.proxy': {
+    type: types.text,
+    secret: true,
+    description: 'A proxy URL, in place of the https_proxy and http_proxy variables.',
+  },
+  'http.allowPlainCredentials': {
+    type: types.yesOrNo,
+    default: 'false',
+    description: 'Send credentials over plain HTTP to other hosts than this one.',
+  },
+  'timeouts.catalog': {
+    type: types.duration,
+    default: '10s',
+    description: 'How long to wait for an answer from an Oracle or ORDS catalog.',
   },
   'timeouts.installer': { type: types.duration, default: '2h', description: 'The longest that the installer may run.' },
   'timeouts.relink': { type: types.duration, default: '1h', description: 'The longest that a relink may run.' },

@@ -66,3 +66,28 @@ export function listOf<T>(item: SettingType<T>, separator = /[\s,]+/): SettingTy
     },
   };
 }
+
+/** Exactly as given: spaces may be part of a password. */
+export const verbatim: SettingType<string> = {
+  expects: 'text',
+  parse: (value) => (Array.isArray(value) ? undefined : value),
+};
+
+function isPlainUrl(text: string, protocols: string[]): boolean {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  return Boolean(
+    url?.hostname && protocols.includes(url.protocol) && !url.username && !url.password && !url.search && !url.hash,
+  );
+}
+
+/** No credentials inside: this setting shows in messages and logs. */
+export const catalog = single(
+  'store, oracle:<connect string> or ords:<module URL>, with no user or password in it',
+  (value) => {
+    const isValid =
+      value === 'store' ||
+      /^oracle:[^@]+$/.test(value) ||
+      (value.startsWith('ords:') && isPlainUrl(value.slice('ords:'.length), ['http:', 'https:']));
+    return isValid ? value : undefined;
+  },
+);

@@ -18,6 +18,8 @@ function storeError(error: unknown, action: string): OhctlError {
 
 /** A store in a local or NFS directory. It relies on `link` and `rename` alone, which are atomic on both. */
 export class DirectoryStore implements Store {
+  readonly isLocal = true;
+
   constructor(readonly location: string) {}
 
   locate(key: string): string {
@@ -32,9 +34,9 @@ export class DirectoryStore implements Store {
     }
   }
 
-  async list(directory: string): Promise<StoredFile[]> {
+  async list(directory: string, { unfinished = false } = {}): Promise<StoredFile[]> {
     const names = this.#reading(directory, (path) => fs.readdirSync(path)) ?? [];
-    const visible = names.filter((name) => !name.startsWith('.')).sort();
+    const visible = names.filter((name) => unfinished || !name.startsWith('.')).sort();
     return visible.flatMap(
       (name) => this.#reading(join(directory, name), (path) => describe(name, path, fs.lstatSync(path))) ?? [],
     );

@@ -1,8 +1,14 @@
+/** Any text as one plain file name. */
+const safe = (text: string): string => encodeURIComponent(text).replace(/^\./, '%2E');
+
 /** Where each thing lies in a store. docs/store.md describes the layout; released stores depend on it. */
 export const keys = {
   zip: (sha256: string): string => `data/${sha256}.zip`,
   manifest: (sha256: string): string => `data/${sha256}.manifest.json.gz`,
   record: (name: string): string => `images/${name}.json`,
+  host: (host: string): string => `homes/${safe(host)}`,
+  home: (host: string, name: string): string => `homes/${safe(host)}/${safe(name)}.json`,
+  event: ({ at, id }: { at: string; id: string }): string => `history/${at.replace(/[-:]/g, '')}-${id}.json`,
   index: 'index.json',
   namedZip: (name: string): string => `${name}.zip`,
   meta: (name: string): string => `${name}.meta`,

@@ -3,24 +3,29 @@
 import { formatDocument } from '../core/documents.js';
 import { explain, type OhctlError, refused } from '../core/errors.js';
 import type { ImageRecord } from '../core/records.js';
-import { keys } from './layout.js';
+import { isStorableName, keys } from './layout.js';
 import { formatMeta } from './meta.js';
 import { isNamed, readRecord, refreshIndex } from './records.js';
 import type { Store, Upload } from './store.js';
 
 export type Warn = (message: string) => void;
 
-export function nameTaken(store: Store, name: string): OhctlError {
+export function nameTaken({ location }: { location: string }, name: string): OhctlError {
   return refused(
     'IMAGE_EXISTS',
-    `The image ${name} exists already in ${store.location}.`,
+    `The image ${name} exists already in ${location}.`,
     'Choose another name, or replace it with --force.',
   );
 }
 
 /** Whether a record, or a bare zip of the shell ohctl, has this name. */
 export async function isTaken(store: Store, name: string): Promise<boolean> {
-  return Boolean(await store.stat(keys.record(name))) || (await bareZips(store)).includes(name);
+  if (!isStorableName(name)) return false;
+  return Boolean(await store.stat(keys.record(name))) || isBareZip(store, name);
+}
+
+export async function isBareZip(store: Store, name: string): Promise<boolean> {
+  return (await bareZips(store)).includes(name);
 }
 
 /** The names of the zips at the top of the store, without the links that ohctl makes to its own data. */
@@ -39,7 +44,11 @@ export function removeData(store: Store, sha256: string): Promise<boolean> {
 export async function publishImage(
   store: Store,
   image: { record: ImageRecord; manifest: Buffer; zip: Upload },
-  options: { force: boolean; warn: Warn },
+  options: {
+    force: boolean /** Tells the catalog. Until it has, the old data stays. */;
+    follow(): Promise<void>;
+    warn: Warn;
+  },
 ): Promise<void> {
   const { record, manifest, zip } = image;
   const key = keys.record(record.name);
@@ -58,13 +67,28 @@ export async function publishImage(
   if (!(await store.stat(keys.manifest(record.sha256)))) await store.write(keys.manifest(record.sha256), manifest);
 
   await refreshConveniences(store, record.name, options.warn);
+  try {
+    await options.follow();
+  } catch (error) {
+    // Only hosts that share a catalog but not a store can both get this far with one name.
+    const lostTheName = !options.force && explain(error).code === 'IMAGE_EXISTS';
+    if (lostTheName) await unpublishImage(store, record.name, options);
+    throw error;
+  }
   if (old && old.sha256 !== record.sha256) await inPassing(options.warn, () => removeData(store, old.sha256));
 }
 
-/** The record goes first, so the image is gone at once and what is left of it is only litter. */
-export async function unpublishImage(store: Store, name: string, warn: Warn): Promise<void> {
+/** The record goes last but for the data, so that a killed deletion can be repeated. `tellCatalog` comes just before it. */
+export async function unpublishImage(
+  store: Store,
+  name: string,
+  { tellCatalog, warn }: { tellCatalog?(): Promise<void>; warn: Warn },
+): Promise<void> {
   const old = await readRecord(store, name).catch(() => undefined);
-  for (const key of [keys.record(name), keys.namedZip(name), keys.meta(name)]) await store.remove(key);
+  const remove = async (key: string): Promise<unknown> => isStorableName(name) && store.remove(key);
+  for (const key of [keys.meta(name), keys.namedZip(name)]) await remove(key);
+  await tellCatalog?.();
+  await remove(keys.record(name));
   await refreshConveniences(store, name, warn);
   if (old) await inPassing(warn, () => removeData(store, old.sha256));
 }

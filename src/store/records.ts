@@ -12,26 +12,33 @@ export interface RecordListing {
 
 const REMEDY = 'Restore that file from a backup, or create the image again with --force.';
 
-export async function readRecord(store: Store, name: string): Promise<ImageRecord | undefined> {
-  const bytes = isStorableName(name) ? await store.read(keys.record(name)) : undefined;
-  if (!bytes) return undefined;
-  const what = `The record ${store.locate(keys.record(name))}`;
+/** `what` names the record in errors. */
+export function parseRecord(bytes: Buffer, name: string, what: string): ImageRecord {
   const record = parseDocument(ImageRecordSchema, bytes, what, REMEDY);
   if (record.name !== name)
     throw damaged('DAMAGED_DOCUMENT', `${what} belongs to another image, ${record.name}.`, REMEDY);
   return record;
 }
 
-export async function listRecords(store: Store): Promise<RecordListing> {
+export async function readRecord(store: Store, name: string): Promise<ImageRecord | undefined> {
+  const bytes = isStorableName(name) ? await store.read(keys.record(name)) : undefined;
+  return bytes && parseRecord(bytes, name, `The record ${store.locate(keys.record(name))}`);
+}
+
+async function recordNames(store: Store): Promise<string[]> {
+  return (await store.list('images')).flatMap(({ name }) => /^(.+)\.json$/s.exec(name)?.[1] ?? []);
+}
+
+/** Every record, or those with these names. */
+export async function listRecords(store: Store, names?: string[]): Promise<RecordListing> {
   const listing: RecordListing = { records: [], broken: [] };
-  for (const file of await store.list('images')) {
-    if (!file.name.endsWith('.json')) continue;
-    const name = file.name.slice(0, -'.json'.length);
+  for (const name of names ?? (await recordNames(store))) {
     try {
       const record = await readRecord(store, name);
       if (record) listing.records.push(record);
     } catch (error) {
-      if (!(error instanceof OhctlError) || (error.exitCode !== Exit.damaged && error.code !== 'EACCES')) throw error;
+      if (!(error instanceof OhctlError) || (error.exitCode !== Exit.damaged && (names || error.code !== 'EACCES')))
+        throw error;
       listing.broken.push({ name, error });
     }
   }

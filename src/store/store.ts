@@ -21,12 +21,14 @@ export interface Upload {
  */
 export interface Store {
   readonly location: string;
+  /** Whether `locate` gives a path that can be opened as a file. */
+  readonly isLocal: boolean;
   /** A key's full place, for messages. */
   locate(key: string): string;
   /** Throws unless this user could write to the store. Changes nothing. */
   checkWritable(): Promise<void>;
-  /** The files directly in a directory, without those still being written; none if there is no such directory. */
-  list(directory: string): Promise<StoredFile[]>;
+  /** What lies directly in a directory, by name; nothing if there is none. Files still being written only on request. */
+  list(directory: string, options?: { unfinished: boolean }): Promise<StoredFile[]>;
   /** Follows a link. */
   stat(key: string): Promise<StoredFile | undefined>;
   read(key: string): Promise<Buffer | undefined>;

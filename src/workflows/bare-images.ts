@@ -1,60 +1,128 @@
+import { join } from 'node:path';
+import * as v from 'valibot';
+import type { OldRow } from '../catalog/catalog.js';
+import { sha256 } from '../core/digest.js';
 import { FORMAT } from '../core/documents.js';
-import { explain } from '../core/errors.js';
-import type { BareImage, Facts } from '../core/records.js';
-import { NO_DATA } from '../core/records.js';
+import { damaged, explain } from '../core/errors.js';
+import { makeSharedDirectory, readIfPresent, statIfPresent, writeAtomic } from '../core/files.js';
+import { type BareImage, type Facts, FactsSchema, NO_DATA } from '../core/records.js';
 import { decodeText } from '../core/text.js';
 import { compareLevels } from '../oracle/levels.js';
-import { keys } from '../store/layout.js';
+import { isStorableName, keys } from '../store/layout.js';
 import { type Meta, parseMeta } from '../store/meta.js';
 import type { Session } from './session.js';
 
+/** An image whose zip could not be read, by what its `.meta` file or its old row says. */
+export type UnreadImage = Omit<BareImage, 'kind' | 'version'> & { kind: Facts['kind'] | null; version: string | null };
+
+interface Found {
+  /** Set where the zip lies outside the store, at the place that an old row names. */
+  zipPath: string | undefined;
+  size: number;
+  modified: Date;
+}
+
+/** Reading the directory of a real home's zip takes a second or two, which adds up in a listing. */
+const CACHE_FROM = 100_000_000;
+
 async function readMeta({ store }: Session, name: string): Promise<Meta> {
-  const bytes = await store.read(keys.meta(name));
+  const bytes = isStorableName(name) ? await store.read(keys.meta(name)) : undefined;
   return bytes ? parseMeta(decodeText(bytes)) : {};
 }
 
-async function factsInZip(session: Session, name: string, meta: Meta): Promise<Facts> {
-  const { withZippedHome } = await import('./image-contents.js');
-  const facts = await withZippedHome(session, keys.namedZip(name), (found) => found.facts);
-  // The script asked oraversion, which knows the level of a home that records no patches.
-  return meta.version && compareLevels(meta.version, facts.version) > 0 ? { ...facts, version: meta.version } : facts;
+async function findZip({ store }: Session, name: string, row: OldRow | undefined): Promise<Found> {
+  const stored = isStorableName(name) ? await store.stat(keys.namedZip(name)) : undefined;
+  if (stored) return { ...stored, zipPath: undefined };
+  const outside = row?.zipPath?.startsWith('/') ? statIfPresent(row.zipPath) : undefined;
+  if (outside?.isFile()) return { zipPath: row?.zipPath ?? undefined, size: outside.size, modified: outside.mtime };
+  const places = [store.locate(keys.namedZip(name)), row?.zipPath].filter(Boolean);
+  throw damaged(
+    'DAMAGED_IMAGE',
+    `The zip of ${name} is missing: it is not at ${[...new Set(places)].join(' or ')}.`,
+    'Check the store setting, or put the zip there.',
+  );
 }
 
-async function toImage({ store }: Session, name: string, meta: Meta, facts: Facts): Promise<BareImage> {
-  const file = await store.stat(keys.namedZip(name));
+async function factsInZip(session: Session, name: string, { zipPath }: Found): Promise<Facts> {
+  const { withBareZip } = await import('./image-contents.js');
+  return withBareZip(session, { name, zipPath }, (found) => found.facts);
+}
+
+/** Only a listing uses the cache; an install reads the zip itself. */
+async function cachedFacts(session: Session, name: string, zip: Found): Promise<Facts> {
+  if (zip.size < CACHE_FROM) return factsInZip(session, name, zip);
+  const directory = join(session.settings.stateDir, 'cache');
+  const file = join(directory, `${sha256(JSON.stringify([session.store.location, name, zip]))}.json`);
+  const orNothing = <T>(work: () => T): T | undefined => {
+    try {
+      return work();
+    } catch {
+      return undefined;
+    }
+  };
+  const facts = orNothing(() => v.parse(FactsSchema, JSON.parse(String(readIfPresent(file)))));
+  if (facts) return facts;
+  const fresh = await factsInZip(session, name, zip);
+  orNothing(() => [makeSharedDirectory(directory), writeAtomic(file, JSON.stringify(fresh))]);
+  return fresh;
+}
+
+function describe(name: string, meta: Meta, row: OldRow | undefined, zip?: Found): UnreadImage {
   return {
     format: FORMAT,
     name,
-    ...facts,
+    kind: meta.kind ?? row?.kind ?? null,
+    version: meta.version ?? row?.version ?? null,
+    edition: null,
+    platform: null,
+    platformId: null,
+    patches: [],
+    options: {},
+    groups: {},
     description: meta.description ?? '',
-    createdAt: (file?.modified ?? new Date(0)).toISOString(),
+    createdAt: row?.createdAt ?? (zip?.modified ?? new Date(0)).toISOString(),
     createdBy: null,
     sourceHost: null,
     sourcePath: null,
     parent: null,
     series: null,
     state: 'published',
-    size: file?.size ?? 0,
+    size: zip?.size ?? 0,
     ...NO_DATA,
+    ...(zip?.zipPath && { zipPath: zip.zipPath }),
   };
 }
 
-/** A zip that lies in the store without a record, with the facts from inside it. */
-export async function readBareImage(session: Session, name: string): Promise<BareImage> {
-  const meta = await readMeta(session, name);
-  return toImage(session, name, meta, await factsInZip(session, name, meta));
+/** A zip without a record, with the facts from inside it. */
+export async function readBareImage(
+  session: Session,
+  name: string,
+  row?: OldRow,
+  read = factsInZip,
+): Promise<BareImage> {
+  const [meta, zip] = [await readMeta(session, name), await findZip(session, name, row)];
+  const facts = await read(session, name, zip);
+  // The script asked oraversion, which knows the level of a home that records no patches.
+  const version = meta.version && compareLevels(meta.version, facts.version) > 0 ? meta.version : facts.version;
+  return { ...describe(name, meta, row, zip), ...facts, version };
 }
 
-/** For a listing, where a zip that cannot be read is shown by its note if it has one, and else only warned of. */
-export async function glanceAtBareImage(session: Session, name: string): Promise<BareImage | undefined> {
-  let meta: Meta = {};
+/** For a listing, where a zip that cannot be read is shown by its note or row, and without either only warned of. */
+export async function glanceAtBareImage(
+  session: Session,
+  name: string,
+  row?: OldRow,
+): Promise<UnreadImage | undefined> {
+  const meta = await readMeta(session, name).catch(() => ({}) as Meta);
+  // A listing is not worth downloading a zip for.
+  if (!session.store.isLocal)
+    return describe(name, meta, row, await findZip(session, name, row).catch(() => undefined));
   try {
-    meta = await readMeta(session, name);
-    return await toImage(session, name, meta, await factsInZip(session, name, meta));
+    return await readBareImage(session, name, row, cachedFacts);
   } catch (error) {
     session.reporter.warn(explain(error).message);
-    const { kind, version } = meta;
-    const unknown = { edition: null, platform: null, platformId: null, patches: [], options: {}, groups: {} };
-    return kind && version ? toImage(session, name, meta, { kind, version, ...unknown }) : undefined;
+    return row || meta.version
+      ? describe(name, meta, row, await findZip(session, name, row).catch(() => undefined))
+      : undefined;
   }
 }

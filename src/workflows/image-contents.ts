@@ -6,7 +6,7 @@ import { ZipFile } from '../archive/zip-file.js';
 import { sha256 } from '../core/digest.js';
 import { damaged } from '../core/errors.js';
 import { isWithin } from '../core/paths.js';
-import type { Image, ImageRecord } from '../core/records.js';
+import type { BareImage, Image, ImageRecord } from '../core/records.js';
 import { keys } from '../store/layout.js';
 import { RECEIPT_DIRECTORY } from './receipt.js';
 import type { Session } from './session.js';
@@ -26,12 +26,13 @@ async function withStoredZip<T>({ store }: Session, key: string, work: (zip: Zip
   return withZip(store.locate(key), work);
 }
 
-export function withZippedHome<T>(
+export function withBareZip<T>(
   session: Session,
-  key: string,
+  { name, zipPath }: Pick<BareImage, 'name' | 'zipPath'>,
   work: (found: ReturnType<typeof findZippedHome>) => T | Promise<T>,
 ): Promise<T> {
-  return withStoredZip(session, key, async (zip) => work(findZippedHome(await PlainZip.open(zip))));
+  const open = async (zip: ZipFile): Promise<T> => work(findZippedHome(await PlainZip.open(zip)));
+  return zipPath ? withZip(zipPath, open) : withStoredZip(session, keys.namedZip(name), open);
 }
 
 export async function readManifest({ store }: Session, record: ImageRecord): Promise<Manifest> {
@@ -49,8 +50,7 @@ export async function withContents<T>(
   image: Image,
   work: (contents: Unpackable) => Promise<T>,
 ): Promise<T> {
-  if (image.sha256 === null)
-    return withZippedHome(session, keys.namedZip(image.name), ({ home }) => work(plainContents(home)));
+  if (image.sha256 === null) return withBareZip(session, image, ({ home }) => work(plainContents(home)));
   return withStoredZip(session, keys.zip(image.sha256), async (zip) =>
     work(openChunked(zip, await readManifest(session, image), image)),
   );

@@ -1,58 +1,106 @@
+import type { OldRow } from '../catalog/catalog.js';
 import { explain, notFound } from '../core/errors.js';
-import type { Image, Kind } from '../core/records.js';
+import type { Image, Kind, State } from '../core/records.js';
 import { didYouMean } from '../core/spelling.js';
 import type { InventoryEntry } from '../oracle/inventory.js';
-import { bareZips } from '../store/publish.js';
-import { glanceAtBareImage, readBareImage } from './bare-images.js';
+import { bareZips, isBareZip, isTaken } from '../store/publish.js';
+import { readRecord } from '../store/records.js';
+import { glanceAtBareImage, readBareImage, type UnreadImage } from './bare-images.js';
 import { hostInventory, matchesImage, readHomeFacts } from './homes.js';
 import { namesImage, type Receipt, readReceipt } from './receipt.js';
 import type { Session } from './session.js';
 
+type Listed = Image | UnreadImage;
+
 /** An image as commands show it. `homes` names those on this host that run it. */
-export type ImageView = Image & { installed: boolean; homes: string[] };
+export type ImageView = Listed & { installed: boolean; homes: string[] };
 
 export interface ImageFilter {
   kind?: Kind | undefined;
+  series?: string | undefined;
+  state?: State | undefined;
+  patch?: string | undefined;
 }
+
+const LIST_HINT = '"ohctl image list" shows the images.';
+
+export const byAge = (a: Pick<Image, 'createdAt'>, b: Pick<Image, 'createdAt'>): number =>
+  Date.parse(a.createdAt) - Date.parse(b.createdAt);
 
 export async function findImage(session: Session, name: string): Promise<Image> {
-  const record = await session.catalog.findImage(name);
-  if (record) return record;
-  const bare = await bareZips(session.store);
-  if (bare.includes(name)) return readBareImage(session, name);
-  const known = [...(await session.catalog.listImages()).records.map((image) => image.name), ...bare];
-  throw notFound(
-    'IMAGE_NOT_FOUND',
-    `There is no image ${name} in ${session.catalog.location}.`,
-    ...didYouMean(name, known),
-    '"ohctl image list" shows the images.',
-  );
+  const { catalog, store } = session;
+  const { records, oldRows, broken } = await catalog.listImages(name);
+  if (broken[0]) throw broken[0].error;
+  if (records[0]) return records[0];
+  // The old ORDS list names an image without giving its record, though the store may have one.
+  if (oldRows[0]) return (await readRecord(store, name)) ?? readBareImage(session, name, oldRows[0]);
+  if (await isBareZip(store, name)) return readBareImage(session, name);
+
+  const all = await catalog.listImages();
+  const known = [...[...all.records, ...all.oldRows].map((image) => image.name), ...(await bareZips(store))];
+  const hints = (await isTaken(store, name))
+    ? ['The store has it: "ohctl catalog sync" adds it to the catalog.']
+    : [...didYouMean(name, known), LIST_HINT];
+  throw notFound('IMAGE_NOT_FOUND', `There is no image ${name} in ${catalog.location}.`, ...hints);
 }
 
-export async function listImages(session: Session, { kind }: ImageFilter): Promise<ImageView[]> {
-  const { records, problems } = await session.catalog.listImages();
-  for (const problem of problems) session.reporter.warn(problem);
-  const images: Image[] = [...records];
-  for (const name of await bareZips(session.store)) {
-    const bare = records.some((record) => record.name === name) ? undefined : await glanceAtBareImage(session, name);
-    if (bare) images.push(bare);
-  }
-  const chosen = images.filter((image) => !kind || image.kind === kind);
-  return viewImages(
-    session,
-    chosen.sort((a, b) => a.createdAt.localeCompare(b.createdAt)),
+export async function newestPublished({ catalog }: Session, series: string): Promise<Image> {
+  const { records, broken } = await catalog.listImages();
+  // A record that cannot be read may be the newest, and an older image must not go in for it unnoticed.
+  if (broken[0]) throw explain(broken[0].error).suggesting('Until then, install by name instead of by series.');
+  const members = records.filter((record) => record.series === series);
+  const newest = members
+    .filter(({ state }) => state === 'published')
+    .sort(byAge)
+    .at(-1);
+  if (newest) return newest;
+  const others = [...new Set(records.flatMap((record) => record.series ?? []))];
+  const hints =
+    members.length > 0 ? ['Publish one with "ohctl image promote".'] : [...didYouMean(series, others), LIST_HINT];
+  throw notFound('IMAGE_NOT_FOUND', `The series ${series} has no published image in ${catalog.location}.`, ...hints);
+}
+
+/** Every image, oldest first: the catalog's, and the bare zips in the store. */
+export async function allImages(
+  session: Session,
+): Promise<{ images: Listed[]; broken: { name: string; error: Error }[] }> {
+  const { catalog, store } = session;
+  const { records, oldRows, broken } = await catalog.listImages();
+  const images: Listed[] = [...records];
+  const recorded = new Set(records.map(({ name }) => name));
+  const unrecorded = new Map<string, OldRow | undefined>(
+    (await bareZips(store)).filter((name) => !recorded.has(name)).map((name) => [name, undefined]),
   );
+  for (const row of oldRows) unrecorded.set(row.name, row);
+  for (const [name, row] of unrecorded) {
+    const image =
+      (row && (await readRecord(store, name).catch(() => undefined))) ?? (await glanceAtBareImage(session, name, row));
+    if (image) images.push(image);
+  }
+  return { images: images.sort(byAge), broken };
+}
+
+export async function listImages(session: Session, { kind, series, state, patch }: ImageFilter): Promise<ImageView[]> {
+  const { images, broken } = await allImages(session);
+  for (const { error } of broken) session.reporter.warn(error.message);
+  const matches = (image: Listed): boolean =>
+    (kind ?? image.kind) === image.kind &&
+    (series ?? image.series) === image.series &&
+    (state ?? image.state) === image.state &&
+    (patch === undefined || image.patches.some(({ id }) => id === patch));
+  return viewImages(session, images.filter(matches));
 }
 
 export async function viewImage(session: Session, image: Image): Promise<ImageView> {
   return (await viewImages(session, [image]))[0] as ImageView;
 }
 
-async function viewImages(session: Session, images: Image[]): Promise<ImageView[]> {
+async function viewImages(session: Session, images: Listed[]): Promise<ImageView[]> {
   const homes = homesWithReceipts(session);
-  const runs = async ({ name, path, receipt }: (typeof homes)[number], image: Image): Promise<boolean> => {
+  const runs = async ({ name, path, receipt }: (typeof homes)[number], image: Listed): Promise<boolean> => {
     if (receipt) return receipt.stage === 'complete' && namesImage(receipt, image);
-    if (name !== image.name) return false;
+    // To the shell ohctl, a home of the image's name is that image.
+    if (name !== image.name || image.sha256 === null) return name === image.name;
     const facts = await readHomeFacts(session, path).catch(() => undefined);
     return facts !== undefined && facts.kind !== 'other' && matchesImage(facts, image);
   };

@@ -1,4 +1,4 @@
-import { chownSync, existsSync } from 'node:fs';
+import { chownSync } from 'node:fs';
 import { type Account, canWriteIn, currentAccount, findAccount, isRoot } from '../core/accounts.js';
 import { refused, usage } from '../core/errors.js';
 import { makeDirectories } from '../core/files.js';
@@ -55,7 +55,7 @@ export function checkWritable(owner: Account, directory: string, what: string): 
 
 /** Makes a directory and its parents for the owner, and returns those that it made, outermost first. */
 export function makeOwnedDirectories(owner: Account, directory: string): string[] {
-  const made = existsSync(directory) ? [] : makeDirectories(directory);
+  const made = makeDirectories(directory);
   if (isRoot()) for (const path of made) chownSync(path, owner.uid, owner.gid);
   return made;
 }

@@ -1,9 +1,16 @@
-import { mkdirSync, readlinkSync, rmSync } from 'node:fs';
+import { readlinkSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import * as v from 'valibot';
 import { Digest, FORMAT, formatDocument, parseDocument } from '../core/documents.js';
 import { attempt } from '../core/errors.js';
-import { listIfPresent, makeSharedDirectory, readIfPresent, replaceWithLink, writeAtomic } from '../core/files.js';
+import {
+  listIfPresent,
+  makeDirectories,
+  makeSharedDirectory,
+  readIfPresent,
+  replaceWithLink,
+  writeAtomic,
+} from '../core/files.js';
 import { samePath } from '../core/paths.js';
 import type { Image } from '../core/records.js';
 import type { Settings } from '../settings/definitions.js';
@@ -44,7 +51,7 @@ export function readReceipt(home: string): Receipt | undefined {
 
 export function writeReceipt(home: string, receipt: Receipt): void {
   attempt(`write ${fileIn(home)}`, () => {
-    mkdirSync(join(home, RECEIPT_DIRECTORY), { recursive: true });
+    makeDirectories(join(home, RECEIPT_DIRECTORY));
     writeAtomic(fileIn(home), formatDocument(receipt));
   });
 }

@@ -12,6 +12,7 @@ import { SUCCESS_LINES } from '../oracle/installer-output.js';
 import { entryAt, type Inventory, type Pointer } from '../oracle/inventory.js';
 import { checkName, checkPathText } from '../oracle/names.js';
 import { OUI_LAUNCHER } from '../oracle/releases.js';
+import { performRecorded } from './history.js';
 import {
   describeHome,
   findHome,
@@ -27,7 +28,7 @@ import { runnerFor } from './oracle-programs.js';
 import { resolveOwner } from './owner.js';
 import { readReceipt } from './receipt.js';
 import type { Session } from './session.js';
-import { type Change, perform, type Step, unchanged } from './steps.js';
+import { type Change, type Step, unchanged } from './steps.js';
 
 export interface HomeChange extends Change {
   home: Home;
@@ -95,7 +96,9 @@ export function detachHome(session: Session, given: string): Promise<HomeChange>
       session.reporter.warn(
         `oratab names this home for ${home.databases.join(', ')}; OPatch cannot patch a detached home.`,
       );
-    const change = await perform(session, [detachStep(session, lock, ref.path, inventory)]);
+    const change = await performRecorded(session, { action: 'home detach', image: home.image, home: ref.name }, [
+      detachStep(session, lock, ref.path, inventory),
+    ]);
     return { ...change, home: { ...home, registered: session.dryRun } };
   });
 }
@@ -124,7 +127,7 @@ export function attachHome(session: Session, given: string, chosenName: string |
       entryAt(hostInventory(session), path)?.name === name
         ? undefined
         : `the inventory does not list the home as ${name}`;
-    const change = await perform(session, [
+    const change = await performRecorded(session, { action: 'home attach', home: name }, [
       {
         title: `Attach ${path} as ${name}`,
         commands: [installer.commandLine(command)],

@@ -15,7 +15,7 @@ const shell = (command, cwd, zip) =>
     cwd,
     encoding: 'utf8',
     maxBuffer: 1e8,
-    env: { ...process.env, ZIP: zip, LC_ALL: 'C.UTF-8' },
+    env: { ...process.env, FILE: zip, LC_ALL: 'C.UTF-8' },
   });
 
 const FILES = {
@@ -37,13 +37,13 @@ function sampleTree(withLinks) {
 const contents = (root) => Object.entries(snapshot(root)).map(([path, { content }]) => [path, content]);
 
 test.each([
-  ['unzip', 'unzip -q "$ZIP"', true],
-  ['bsdtar', 'bsdtar -xpf "$ZIP"', true],
-  ['7zz', '7zz x "$ZIP"', true],
-  ['bsdtar from a pipe', 'cat "$ZIP" | bsdtar -xf -', false],
-  ["Python's zipfile", 'python3 -m zipfile -e "$ZIP" .', false],
-  ['jar', 'jar xf "$ZIP"', false],
-  ['jar from a pipe', 'jar x <"$ZIP"', false],
+  ['unzip', 'unzip -q "$FILE"', true],
+  ['bsdtar', 'bsdtar -xpf "$FILE"', true],
+  ['7zz', '7zz x "$FILE"', true],
+  ['bsdtar from a pipe', 'cat "$FILE" | bsdtar -xf -', false],
+  ["Python's zipfile", 'python3 -m zipfile -e "$FILE" .', false],
+  ['jar', 'jar xf "$FILE"', false],
+  ['jar from a pipe', 'jar x <"$FILE"', false],
 ])('%s reads our zips', async (_, command, knowsUnix) => {
   const [root, out] = [sampleTree(knowsUnix), scratch()];
   shell(command, out, (await packTree(root, workers)).path);
@@ -51,17 +51,17 @@ test.each([
 });
 
 test.each([
-  ['zip', 'zip -qry "$ZIP" .', true],
+  ['zip', 'zip -qry "$FILE" .', true],
   [
     'zip with a comment and ZIP64 forced',
-    'echo "a comment that is long enough to push the end record out of the last eighty bytes" | zip -qryz -fz "$ZIP" .',
+    'echo "a comment that is long enough to push the end record out of the last eighty bytes" | zip -qryz -fz "$FILE" .',
     true,
   ],
-  ['bsdtar', 'bsdtar --format zip -cf "$ZIP" .', true],
-  ['7zz', '7zz a -tzip -snl "$ZIP" .', true],
-  ['zip to a pipe', 'zip -qr - . | cat >"$ZIP"', false],
-  ["Python's zipfile", 'python3 -m zipfile -c "$ZIP" $(ls -A)', false],
-  ['jar', 'jar cfM "$ZIP" .', false],
+  ['bsdtar', 'bsdtar --format zip -cf "$FILE" .', true],
+  ['7zz', '7zz a -tzip -snl "$FILE" .', true],
+  ['zip to a pipe', 'zip -qr - . | cat >"$FILE"', false],
+  ["Python's zipfile", 'python3 -m zipfile -c "$FILE" $(ls -A)', false],
+  ['jar', 'jar cfM "$FILE" .', false],
 ])('we read the zips of %s', async (_, command, knowsUnix) => {
   const [root, path] = [sampleTree(knowsUnix), join(scratch(), 'theirs.zip')];
   shell(command, root, path);
@@ -73,12 +73,12 @@ test("unzip reads an image by its name in the store, and ohctl installs the shel
   const host = new Host();
   await host.addImage('img');
   const out = scratch();
-  shell('unzip -q "$ZIP"', out, join(host.store, 'img.zip'));
+  shell('unzip -q "$FILE"', out, join(host.store, 'img.zip'));
   expect(snapshot(join(out, 'bin'), 1_000_000_000n).sqlplus).toEqual(
     snapshot(host.home('src_img', 'bin'), 1_000_000_000n).sqlplus,
   );
   // The script zips without -y, so links become copies.
-  shell('zip -qr "$ZIP" .', host.home('src_img'), join(host.store, 'old.zip'));
+  shell('zip -qr "$FILE" .', host.home('src_img'), join(host.store, 'old.zip'));
   expect((await host.ok('-i old')).home).toMatchObject({ image: 'old', version: '19.3.0.0.190416' });
 });
 
@@ -86,7 +86,7 @@ test('a zip with entries past the 4 GiB offset, and a jar inside, is read whole'
   const [directory, root] = [scratch(), sampleTree(false)];
   const script = `
 import os, zipfile
-with open(os.environ['ZIP'], 'wb') as f, zipfile.ZipFile(f, 'w', zipfile.ZIP_DEFLATED) as z:
+with open(os.environ["FILE"], 'wb') as f, zipfile.ZipFile(f, 'w', zipfile.ZIP_DEFLATED) as z:
     z.writestr('first', 'before the gap')
     z.start_dir = 2**32 + 12345
     z.write('bin/oracle')
@@ -100,11 +100,11 @@ with open(os.environ['ZIP'], 'wb') as f, zipfile.ZipFile(f, 'w', zipfile.ZIP_DEF
 });
 
 const COUNTERS = [
-  'unzip -Z1 "$ZIP"',
-  'bsdtar -tf "$ZIP"',
-  '7zz l -ba "$ZIP"',
-  'python3 -m zipfile -l "$ZIP" | tail -n +2',
-  'jar tf "$ZIP"',
+  'unzip -Z1 "$FILE"',
+  'bsdtar -tf "$FILE"',
+  '7zz l -ba "$FILE"',
+  'python3 -m zipfile -l "$FILE" | tail -n +2',
+  'jar tf "$FILE"',
 ];
 
 test.each([0xffff, 0x10001])('a zip of %i entries is listed whole by every tool', async (count) => {
@@ -128,13 +128,13 @@ test('a file over 4 GiB, and one that lies past 4 GiB, are read by every tool', 
   const { path, size: zipSize } = await packTree(root, workers, { level: 0 });
   expect(zipSize).toBeGreaterThan(size);
   const readers = [
-    'unzip -p "$ZIP" later',
-    'bsdtar -xOf "$ZIP" later',
-    '7zz x -so "$ZIP" later',
-    `python3 -c 'import os, zipfile; print(zipfile.ZipFile(os.environ["ZIP"]).read("later").decode(), end="")'`,
-    'jar xf "$ZIP" later; cat later',
+    'unzip -p "$FILE" later',
+    'bsdtar -xOf "$FILE" later',
+    '7zz x -so "$FILE" later',
+    `python3 -c 'import os, zipfile; print(zipfile.ZipFile(os.environ["FILE"]).read("later").decode(), end="")'`,
+    'jar xf "$FILE" later; cat later',
   ];
   expect(readers.map((command) => shell(command, scratch(), path))).toEqual(readers.map(() => 'past the line'));
   // From a pipe, bsdtar has only the local header and the sizes after the data to go by, and it checks the CRC.
-  expect(Number(shell('cat "$ZIP" | bsdtar -xOf - | wc -c', '/', path))).toBe(size + 'past the line'.length);
+  expect(Number(shell('cat "$FILE" | bsdtar -xOf - | wc -c', '/', path))).toBe(size + 'past the line'.length);
 });

@@ -22,7 +22,7 @@ async function onTerminal(host, args, answer) {
 test('a terminal gets a live bar with rate and time left', async () => {
   const host = new Host();
   host.addHome({ name: 'a' });
-  expect((await onTerminal(host, 'image create --home a')).stdout).toMatch(/Packing \[█+\] 100% of .*\/s, 0 s left/);
+  expect((await onTerminal(host, 'image create --home a')).stdout).toMatch(/Packing \[=+\] 100% of .*\/s, 0 s left/);
 });
 
 test('on a terminal, remove asks', async () => {

@@ -1,5 +1,5 @@
 import { Flags } from '@oclif/core';
-import { required } from '../../cli/arguments.js';
+import { optional } from '../../cli/arguments.js';
 import { BaseCommand, dryRunFlag } from '../../cli/base-command.js';
 import { renderChange } from '../../cli/render.js';
 import { section } from '../../cli/tables.js';
@@ -15,8 +15,10 @@ export default class HomeInstall extends BaseCommand {
     '<%= config.bin %> home install db19_21 --name db19_22 --opatch p6880880.zip --apply-ru /stage/35943157',
     'sudo <%= config.bin %> home install db19_21 --owner oracle',
   ];
-  static override args = { image: required('The image to install.') };
+  static override args = { image: optional('The image to install.') };
   static override flags = {
+    series: Flags.string({ summary: 'Install the newest published image of this series.', helpValue: 'SERIES' }),
+    'allow-unpublished': Flags.boolean({ summary: 'Install an image that is testing or retired.' }),
     name: Flags.string({ char: 'n', summary: "The home's name. Default: the image's.", helpValue: 'NAME' }),
     path: Flags.string({
       summary: 'Absent or empty. Default: NAME under installBase or gridInstallBase.',
@@ -47,6 +49,8 @@ export default class HomeInstall extends BaseCommand {
     const { args, flags } = await this.parse(HomeInstall);
     const request: InstallRequest = {
       image: args.image,
+      series: flags.series,
+      allowUnpublished: flags['allow-unpublished'],
       name: flags.name,
       path: flags.path,
       edition: flags.edition,

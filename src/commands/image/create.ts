@@ -1,6 +1,7 @@
 import { Flags } from '@oclif/core';
 import { optional } from '../../cli/arguments.js';
 import { BaseCommand, dryRunFlag } from '../../cli/base-command.js';
+import { newImageFlags, newImageRequest } from '../../cli/image-flags.js';
 import { renderChange, renderLeftOut } from '../../cli/render.js';
 import { formatBytes } from '../../core/text.js';
 import { type CreateResult, createImage } from '../../workflows/create/create-image.js';
@@ -16,8 +17,7 @@ export default class ImageCreate extends BaseCommand {
   static override args = { name: optional("The image's name. Default: the last part of the home's path.") };
   static override flags = {
     home: Flags.string({ summary: 'A name in the inventory, or a path. Default: $ORACLE_HOME.', helpValue: 'HOME' }),
-    message: Flags.string({ char: 'm', summary: 'A description of the image.', helpValue: 'TEXT' }),
-    force: Flags.boolean({ char: 'f', summary: 'Replace an image of that name, once the new one is complete.' }),
+    ...newImageFlags,
     exclude: Flags.string({ ...pattern, summary: 'Leave out more: a path or glob from the top of the home.' }),
     keep: Flags.string({ ...pattern, summary: 'Keep what the cleaning rules or --exclude would leave out.' }),
     level: Flags.integer({
@@ -31,9 +31,9 @@ export default class ImageCreate extends BaseCommand {
 
   async run(): Promise<CreateResult> {
     const { args, flags } = await this.parse(ImageCreate);
-    const { home, force, level, message: description = '', exclude = [], keep = [] } = flags;
+    const { home, level, exclude = [], keep = [] } = flags;
     const result = await this.withSession(flags, (session) =>
-      createImage(session, { name: args.name, home, description, force, exclude, keep, level }),
+      createImage(session, { ...newImageRequest(flags), name: args.name, home, exclude, keep, level }),
     );
     return this.show(result, ({ image, leftOut, dryRun }) => [
       ...renderChange(

@@ -1,13 +1,16 @@
 import { Flags } from '@oclif/core';
 import { BaseCommand } from '../../cli/base-command.js';
 import { renderImages } from '../../cli/render.js';
-import { KINDS } from '../../core/records.js';
+import { KINDS, STATES } from '../../core/records.js';
 import { type ImageView, listImages } from '../../workflows/images.js';
 
 export default class ImageList extends BaseCommand {
   static override summary = 'List the images, oldest first, and whether each is installed on this host.';
   static override flags = {
     kind: Flags.option({ options: KINDS, summary: 'Only images of this kind.' })(),
+    series: Flags.string({ summary: 'Only images of this series.', helpValue: 'SERIES' }),
+    state: Flags.option({ options: STATES, summary: 'Only images in this state.' })(),
+    patch: Flags.string({ summary: 'Only images in which this patch is active.', helpValue: 'ID' }),
   };
 
   async run(): Promise<ImageView[]> {

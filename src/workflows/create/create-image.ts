@@ -1,35 +1,30 @@
-import { hostname } from 'node:os';
 import { basename } from 'node:path';
 import { totalSize } from '../../archive/manifest.js';
 import { type Packed, pack } from '../../archive/pack.js';
 import type { LeftOut } from '../../archive/scan.js';
 import { type Workers, withWorkers } from '../../archive/workers.js';
-import { currentAccount } from '../../core/accounts.js';
-import { FORMAT } from '../../core/documents.js';
 import { refused, usage } from '../../core/errors.js';
 import { canonical, isWithin } from '../../core/paths.js';
-import type { BareImage, Facts, Image, ImageRecord } from '../../core/records.js';
-import { NO_DATA } from '../../core/records.js';
+import type { Facts, Image } from '../../core/records.js';
 import { withProgress } from '../../core/reporter.js';
 import { count, formatBytes } from '../../core/text.js';
 import { COMPS } from '../../oracle/facts.js';
 import { checkName } from '../../oracle/names.js';
-import { isTaken, nameTaken, publishImage } from '../../store/publish.js';
 import type { Upload } from '../../store/store.js';
+import { performRecorded } from '../history.js';
 import { findHome, type HomeRef, hostInventory, readHomeFacts } from '../homes.js';
 import { type HookFacts, hookSteps } from '../hooks.js';
 import { type ImageView, viewImage } from '../images.js';
+import { checkCanRecord, draftImage, type NewImageRequest, recordImage } from '../new-image.js';
 import { runnerFor } from '../oracle-programs.js';
 import { readReceipt } from '../receipt.js';
 import type { Session } from '../session.js';
-import { type Change, perform, type Step } from '../steps.js';
+import type { Change, Step } from '../steps.js';
 import { selectContents } from './select-contents.js';
 
-export interface CreateRequest {
+export interface CreateRequest extends NewImageRequest {
   name: string | undefined;
   home: string | undefined;
-  description: string;
-  force: boolean;
   exclude: string[];
   keep: string[];
   level: number | undefined;
@@ -53,12 +48,11 @@ async function create(session: Session, request: CreateRequest, workers: Workers
   const root = canonical(source.path);
   const facts = await readSourceFacts(session, source);
   checkOutsideHome(session, root);
-  await store.checkWritable();
-  if (!request.force && (await isTaken(store, name))) throw nameTaken(store, name);
+  let image: Image = draftImage(session, name, facts, request, { sourcePath: source.path, parent: null });
+  await checkCanRecord(session, image, request);
 
   const select = (): ReturnType<typeof selectContents> =>
     selectContents(session, { ...request, root, path: source.path, kind: facts.kind });
-  let image: Image = draftOf(name, facts, request, source);
   const hookFacts = (): HookFacts => ({ ...image, homeName: source.name, homePath: source.path, image: name });
   const before = hookSteps(session, 'beforeCreate', runnerFor(root), hookFacts);
   // A hook may tidy the home, so what it holds is decided only after that.
@@ -83,20 +77,15 @@ async function create(session: Session, request: CreateRequest, workers: Workers
     {
       title: `Record the image ${name} in ${store.location}`,
       async run(undo) {
-        const { manifest, ...digests } = packed;
-        const record: ImageRecord = { ...image, ...digests, createdAt: new Date().toISOString() };
-        await publishImage(
-          store,
-          { record, manifest, zip: zip as Upload },
-          { force: request.force, warn: (text) => reporter.warn(text) },
-        );
-        image = record;
+        image = await recordImage(session, image, packed, zip as Upload, request);
         undo.keep(`The image ${name} is complete, and stays.`);
       },
     },
     ...hookSteps(session, 'afterCreate', runnerFor(root), hookFacts),
   ];
-  const change = await perform(session, steps).finally(() => zip?.close());
+  const change = await performRecorded(session, { action: 'image create', image: name }, steps).finally(() =>
+    zip?.close(),
+  );
   return { ...change, image: await viewImage(session, image), leftOut: selection?.leftOut ?? [] };
 }
 
@@ -144,23 +133,4 @@ function checkOutsideHome({ settings }: Session, root: string): void {
       `Point the ${setting} setting somewhere else.`,
     );
   }
-}
-
-/** All that is known before packing, which is all that a dry run shows. */
-function draftOf(name: string, facts: Facts, { description }: CreateRequest, source: HomeRef): BareImage {
-  return {
-    format: FORMAT,
-    name,
-    ...facts,
-    description,
-    createdAt: new Date().toISOString(),
-    createdBy: currentAccount().name,
-    sourceHost: hostname(),
-    sourcePath: source.path,
-    parent: null,
-    series: null,
-    state: 'published',
-    size: 0,
-    ...NO_DATA,
-  };
 }

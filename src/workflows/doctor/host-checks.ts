@@ -48,11 +48,15 @@ export const store: Check = async (session) => {
 };
 
 export const catalog: Check = async (session) => {
-  const { records, problems } = await session.catalog.listImages();
-  const findings = problems.map((text) =>
-    warning(text, 'Restore that record, or create the image again with --force.'),
+  const { records, oldRows, broken } = await session.catalog.listImages();
+  const findings = broken.map(({ error }) =>
+    warning(error.message, 'Restore that record, or create the image again with --force.'),
   );
-  return orFine(findings, `${session.catalog.location} lists ${count(records.length, 'image')}.`);
+  await session.catalog.checkWritable().catch((error) => {
+    const { message, suggestions } = explain(error);
+    findings.push(warning(`${message} Installs will work, but will not be recorded.`, suggestions.join(' ')));
+  });
+  return orFine(findings, `${session.catalog.location} lists ${count(records.length + oldRows.length, 'image')}.`);
 };
 
 export const space: Check = async (session) => {

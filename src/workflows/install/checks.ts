@@ -144,3 +144,12 @@ export function checkRootScripts({ settings }: Session): void {
     'Pass --root-scripts sudo or print, or run ohctl as root with --owner.',
   );
 }
+
+export function checkPublished({ name, state }: Image, { allowUnpublished }: InstallRequest): void {
+  if (state === 'published' || allowUnpublished) return;
+  throw refused(
+    'NOT_PUBLISHED',
+    `The image ${name} is ${state}, not published.`,
+    `Pass --allow-unpublished, or publish it: ohctl image promote ${name}`,
+  );
+}

@@ -1,8 +1,15 @@
-import { existsSync, mkdirSync, renameSync } from 'node:fs';
+import { existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { actAs } from '../../core/accounts.js';
 import { attempt, programFailed, refused } from '../../core/errors.js';
-import { isProgram, listIfPresent, lstatIfPresent, replaceWithLink, statIfPresent } from '../../core/files.js';
+import {
+  isProgram,
+  listIfPresent,
+  lstatIfPresent,
+  makeDirectories,
+  replaceWithLink,
+  statIfPresent,
+} from '../../core/files.js';
 import type { Lock } from '../../core/locks.js';
 import { samePath } from '../../core/paths.js';
 import { commandLine, type Program } from '../../core/programs.js';
@@ -153,7 +160,7 @@ function networkSteps({ settings, reporter }: Session, home: NewHome): Step[] {
     if (!existsSync(tnsAdmin))
       reporter.warn(`${tnsAdmin} (the tnsAdmin setting) does not exist, so no network file is linked.`);
     attempt(`link the network files into ${directory}`, () => {
-      mkdirSync(directory, { recursive: true });
+      makeDirectories(directory);
       if (samePath(directory, tnsAdmin)) return;
       for (const file of present.filter((other) => other.endsWith('.ora'))) {
         const place = join(directory, file);

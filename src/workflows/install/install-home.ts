@@ -1,25 +1,27 @@
 import type { Unpackable } from '../../archive/unpack.js';
 import { type Workers, withWorkers } from '../../archive/workers.js';
 import { type Account, isRoot } from '../../core/accounts.js';
-import { attempt } from '../../core/errors.js';
+import { attempt, usage } from '../../core/errors.js';
 import type { Lock } from '../../core/locks.js';
+import type { Image } from '../../core/records.js';
 import { readStack } from '../../oracle/cluster.js';
 import { entryAt, type Inventory } from '../../oracle/inventory.js';
 import { checkName } from '../../oracle/names.js';
 import { readPatchDirectory } from '../../oracle/patch-directory.js';
+import { type Deed, performRecorded } from '../history.js';
 import { blankHome, describeHome, type Home, hostInventory, soundInventory, unregistered } from '../homes.js';
 import { type HookFacts, hookSteps } from '../hooks.js';
 import { withHostLock } from '../host-lock.js';
 import { withContents } from '../image-contents.js';
-import { findImage } from '../images.js';
+import { findImage, newestPublished } from '../images.js';
 import { makeOwnedDirectories, resolveOwner } from '../owner.js';
 import { type RootScript, Unfinished } from '../receipt.js';
 import { detachStep } from '../registration.js';
 import { emptyHome } from '../remove/delete-home.js';
 import { checkUnused } from '../remove/in-use.js';
 import type { Session } from '../session.js';
-import { perform, type Step, unchanged } from '../steps.js';
-import { checkRootScripts } from './checks.js';
+import { type Step, unchanged } from '../steps.js';
+import { checkPublished, checkRootScripts } from './checks.js';
 import { configureSteps } from './configure-steps.js';
 import { type Existing, findExisting, type Wish } from './existing.js';
 import { flushFileSystem } from './flush.js';
@@ -43,6 +45,7 @@ export async function installHome(session: Session, request: InstallRequest): Pr
   const glance = await findExisting(session, wish, soundInventory(session)).catch(() => undefined);
   if (glance?.found === 'installed') return alreadyInstalled(session, glance);
 
+  checkPublished(wish.image, request);
   const owner = resolveOwner(session);
   checkRootScripts(session);
   // The lock lies under the base by default, and would otherwise leave root owning it.
@@ -65,12 +68,18 @@ export async function installHome(session: Session, request: InstallRequest): Pr
 
 async function readWish(session: Session, request: InstallRequest): Promise<Wish> {
   if (request.name !== undefined) checkName(request.name, 'home');
-  const image = await findImage(session, request.image);
+  const image = await chooseImage(session, request);
   const name = checkName(request.name ?? image.name, 'home');
   const patches = [...(request.update === undefined ? [] : [request.update]), ...request.oneOffs].map(
     readPatchDirectory,
   );
   return { request, image, name, patches };
+}
+
+function chooseImage(session: Session, { image, series }: InstallRequest): Promise<Image> {
+  if (image !== undefined && series === undefined) return findImage(session, image);
+  if (series !== undefined && image === undefined) return newestPublished(session, series);
+  throw usage('BAD_USAGE', 'Give either an image or --series.', '"ohctl image list" shows both.');
 }
 
 function alreadyInstalled(
@@ -107,7 +116,7 @@ async function freshInstall(
     registerStep(session, home, plan, patches, lock),
     ...closingSteps(session, install, home, rootScripts),
   ];
-  const change = await perform(session, steps, request);
+  const change = await performRecorded(session, deedOf(home), steps, request);
   return { ...change, ...(await resultOf(session, home, rootScripts)), installerLog: plan.installer.savedLogs ?? null };
 }
 
@@ -122,7 +131,10 @@ async function finishInstall(
     title: `Go on with the unfinished install of ${path}`,
     run: (undo) => undo.keep(home.unfinishedAdvice),
   };
-  const change = await perform(session, [resume, ...closingSteps(session, install, home, receipt.rootScripts)]);
+  const change = await performRecorded(session, deedOf(home), [
+    resume,
+    ...closingSteps(session, install, home, receipt.rootScripts),
+  ]);
   return { ...change, ...(await resultOf(session, home, receipt.rootScripts)), installerLog: null };
 }
 
@@ -160,6 +172,8 @@ async function clearScrapSteps(
     { title: `Clear what an earlier install left in ${path}`, run: () => emptyHome(owner, path) },
   ];
 }
+
+const deedOf = ({ name, image }: NewHome): Deed => ({ action: 'home install', image: image.name, home: name });
 
 function hookFacts({ name, path, image }: NewHome): HookFacts {
   return { ...image, homeName: name, homePath: path, image: image.name };

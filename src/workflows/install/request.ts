@@ -3,7 +3,10 @@ import type { RootScript } from '../receipt.js';
 import type { HomeChange } from '../registration.js';
 
 export interface InstallRequest {
-  image: string;
+  /** One of these two. */
+  image: string | undefined;
+  series: string | undefined;
+  allowUnpublished: boolean;
   name: string | undefined;
   path: string | undefined;
   edition: Edition | undefined;

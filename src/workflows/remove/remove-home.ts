@@ -1,14 +1,15 @@
-import { existsSync, lstatSync, mkdirSync, unlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, lstatSync, unlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Account, actAs, isRoot } from '../../core/accounts.js';
 import { refused } from '../../core/errors.js';
-import { canAccess, listIfPresent } from '../../core/files.js';
+import { canAccess, listIfPresent, makeDirectories } from '../../core/files.js';
 import type { Lock } from '../../core/locks.js';
 import { isMountPoint, mountPointsBelow } from '../../core/mounts.js';
 import { canonical, onDisk, samePath } from '../../core/paths.js';
 import { count, someOf, timestamp } from '../../core/text.js';
 import { walkTree } from '../../core/tree.js';
 import type { Inventory } from '../../oracle/inventory.js';
+import { performRecorded } from '../history.js';
 import { describeHome, findHome, type Home, type HomeRef, soundInventory, unregistered } from '../homes.js';
 import { type HookFacts, hookSteps } from '../hooks.js';
 import { withHostLock } from '../host-lock.js';
@@ -16,7 +17,7 @@ import { runnerFor } from '../oracle-programs.js';
 import { RECEIPT_DIRECTORY, REMOVAL_MARK, Unfinished } from '../receipt.js';
 import { detachStep, type HomeChange } from '../registration.js';
 import type { Session } from '../session.js';
-import { perform, type Step } from '../steps.js';
+import type { Step } from '../steps.js';
 import { emptyHome, removeIfEmpty } from './delete-home.js';
 import { checkUnused } from './in-use.js';
 import { findSiteFiles, saveSiteFiles } from './site-files.js';
@@ -46,7 +47,7 @@ export async function removeHome(session: Session, given: string): Promise<Remov
         saveSiteFiles(root, saved, directory);
       },
     };
-    const change = await perform(session, [
+    const change = await performRecorded(session, { action: 'home remove', image: home.image, home: home.name }, [
       ...hookSteps(session, 'beforeRemove', owner, facts),
       ...(saved.length > 0 ? [save] : []),
       ...detachAndDelete(session, lock, removal),
@@ -162,7 +163,7 @@ function detachAndDelete(session: Session, lock: Lock | undefined, { home, root,
 async function mark(owner: Account | undefined, root: string): Promise<void> {
   const write = (): void => {
     if (existsSync(join(root, REMOVAL_MARK))) return;
-    mkdirSync(join(root, RECEIPT_DIRECTORY), { recursive: true });
+    makeDirectories(join(root, RECEIPT_DIRECTORY));
     writeFileSync(join(root, REMOVAL_MARK), '', { flag: 'wx' });
   };
   try {

@@ -1,0 +1,10 @@
+import type { Row } from '../rows.js';
+
+/** All that the catalog needs of a database. `oracledb` fills it; errors carry Oracle's `code`, such as ORA-00942. */
+export interface Database {
+  /** Runs one statement in the open transaction. A query's rows have lower-case keys, and CLOBs as text. */
+  execute(sql: string, binds?: Row): Promise<Row[]>;
+  commit(): Promise<void>;
+  rollback(): Promise<void>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,197 @@
+import { unreachable } from '../../core/errors.js';
+import type { HistoryEvent, HomeReport } from '../../core/fleet-records.js';
+import type { Image, ImageRecord } from '../../core/records.js';
+import type { Catalog, Filter, ImageListing, Upgrade } from '../catalog.js';
+import * as rows from '../rows.js';
+import { checkNotNewer, migrations, schemaVersion } from '../schema.js';
+import type { Database } from './database.js';
+import { explainOracle, oracleCodeOf } from './errors.js';
+
+const NO_SUCH_TABLE = 'ORA-00942';
+const DUPLICATE_KEY = 'ORA-00001';
+/** DDL commits by itself, so a run that failed half-way has left some of its work: that is skipped. */
+const ALREADY_DONE = ['ORA-00955', 'ORA-01408', 'ORA-01430'];
+
+/** Conditions and binds for the columns that have a value. Only our own column names ever become SQL text. */
+function where(columns: rows.Row, alias = ''): { sql: string; binds: rows.Row } {
+  const given = Object.entries(columns).filter(([, value]) => value !== undefined);
+  const conditions = given.map(([column]) => `${alias}${column} = :b_${column}`);
+  return {
+    sql: given.length > 0 ? `WHERE ${conditions.join(' AND ')}` : '',
+    binds: bindsOf(Object.fromEntries(given)),
+  };
+}
+
+/** The prefix keeps bind names clear of Oracle's reserved words. */
+function bindsOf(row: rows.Row): rows.Row {
+  return Object.fromEntries(Object.entries(row).map(([column, value]) => [`b_${column}`, value]));
+}
+
+/** The catalog in an Oracle schema. Until `catalog init`, the shell ohctl's table can be read as it is. */
+export class OracleCatalog implements Catalog {
+  #version: number | undefined;
+
+  constructor(
+    readonly location: string,
+    private readonly database: Database,
+    private readonly zipPathOf: (name: string) => string,
+  ) {}
+
+  async checkWritable(image?: Image): Promise<void> {
+    if (image) rows.checkFits(image, this.zipPathOf(image.name));
+    // Deleting nothing still needs the right to write, and a database that is open for it.
+    await this.#change(() => this.database.execute('DELETE FROM OH_GOLDEN_IMAGES WHERE 1 = 0'));
+  }
+
+  listImages(name?: string): Promise<ImageListing> {
+    return this.#explained(async () => {
+      const { sql, binds } = where({ name }, 'g.');
+      const source = (await this.#schemaVersion())
+        ? 'g.*, i.RECORD_JSON FROM OH_GOLDEN_IMAGES g LEFT JOIN OH_IMAGES i ON i.NAME = g.NAME'
+        : 'g.* FROM OH_GOLDEN_IMAGES g';
+      return rows.toListing(
+        await this.database.execute(`SELECT ${source} ${sql} ORDER BY g.NAME`, binds),
+        this.location,
+      );
+    });
+  }
+
+  saveImage(record: ImageRecord, { replace }: { replace: boolean }): Promise<boolean> {
+    return this.#change(async () => {
+      const golden = rows.goldenRow(record, this.zipPathOf(record.name));
+      if (replace) {
+        await this.database.execute(
+          `MERGE INTO OH_GOLDEN_IMAGES g USING (SELECT CAST(:b_name AS VARCHAR2(127)) AS NAME FROM DUAL) n ON (g.NAME = n.NAME)
+             WHEN MATCHED THEN UPDATE SET g.FULLPATH = :b_fullpath, g.CREATED = :b_created
+             WHEN NOT MATCHED THEN INSERT (NAME, FULLPATH, CREATED) VALUES (n.NAME, :b_fullpath, :b_created)`,
+          bindsOf(golden),
+        );
+        await this.#delete('OH_IMAGES', { name: record.name });
+      } else if (!(await this.#unless(DUPLICATE_KEY, () => this.#insert('OH_GOLDEN_IMAGES', golden)))) {
+        return (await this.listImages(record.name)).records[0]?.sha256 === record.sha256;
+      }
+      await this.#insert('OH_IMAGES', rows.imageRow(record));
+      for (const patch of record.patches) await this.#insert('OH_IMAGE_PATCHES', rows.patchRow(record, patch));
+      return true;
+    });
+  }
+
+  async deleteImage(name: string): Promise<void> {
+    await this.#change(() => this.#delete('OH_GOLDEN_IMAGES', { name }));
+  }
+
+  async listHomes({ host, image }: Filter = {}): Promise<HomeReport[]> {
+    const { sql, binds } = where({ host_name: host, image_name: image });
+    return (await this.#query(`SELECT * FROM OH_HOMES ${sql} ORDER BY HOST_NAME, HOME_NAME`, binds)).map(rows.toHome);
+  }
+
+  saveHomes(host: string, homes: readonly HomeReport[]): Promise<void> {
+    return this.#change(async () => {
+      await this.#delete('OH_HOMES', { host_name: host });
+      for (const home of homes) await this.#insert('OH_HOMES', rows.homeRow(home));
+    });
+  }
+
+  async addEvent(event: HistoryEvent): Promise<void> {
+    await this.#change(() => this.#insert('OH_HISTORY', rows.eventRow(event)));
+  }
+
+  async history({ host, image, limit }: Filter & { limit: number }): Promise<HistoryEvent[]> {
+    const { sql, binds } = where({ host_name: host, image_name: image });
+    const query = `SELECT * FROM OH_HISTORY ${sql} ORDER BY HAPPENED_AT DESC, EVENT_ID DESC FETCH FIRST :b_most ROWS ONLY`;
+    return (await this.#query(query, { ...binds, b_most: limit })).map(rows.toEvent);
+  }
+
+  async pendingUpgrades(): Promise<Upgrade[]> {
+    const current = await this.#explained(() => this.#schemaVersion());
+    checkNotNewer(current, this.location);
+    const apply = async (statements: string[]): Promise<void> => {
+      this.#version = undefined;
+      for (const statement of statements) await this.#unless(ALREADY_DONE, () => this.database.execute(statement));
+      await this.database.commit();
+    };
+    return migrations()
+      .filter(({ version }) => version > current)
+      .map(({ version, statements }) => ({
+        title: `Bring the schema of ${this.location} to version ${version}`,
+        statements,
+        apply: () => this.#explained(() => apply(statements)),
+      }));
+  }
+
+  close(): Promise<void> {
+    return this.database.close();
+  }
+
+  /** 0 before `catalog init` has succeeded. */
+  async #schemaVersion(): Promise<number> {
+    this.#version ??= Number(
+      (
+        await this.#unless(NO_SUCH_TABLE, () =>
+          this.database.execute('SELECT MAX(VERSION) AS VERSION FROM OH_SCHEMA_VERSIONS'),
+        )
+      )?.[0]?.version ?? 0,
+    );
+    return this.#version;
+  }
+
+  /** Queries a table that the shell ohctl did not have. */
+  #query(sql: string, binds: rows.Row): Promise<rows.Row[]> {
+    return this.#explained(async () => ((await this.#schemaVersion()) ? this.database.execute(sql, binds) : []));
+  }
+
+  /** One change is one transaction. */
+  #change<T>(work: () => Promise<T>): Promise<T> {
+    return this.#explained(async () => {
+      const version = await this.#schemaVersion();
+      checkNotNewer(version, this.location);
+      if (version < schemaVersion()) {
+        throw unreachable(
+          'CATALOG_NOT_READY',
+          `The catalog ${this.location} cannot be written until its tables are made or upgraded.`,
+          'As the owner of that schema, run: ohctl catalog init',
+        );
+      }
+      try {
+        const result = await work();
+        await this.database.commit();
+        return result;
+      } catch (error) {
+        // If the connection is gone, the database rolls back by itself.
+        await this.database.rollback().catch(() => {});
+        throw error;
+      }
+    });
+  }
+
+  #insert(table: string, row: rows.Row): Promise<rows.Row[]> {
+    const columns = Object.keys(row);
+    return this.database.execute(
+      `INSERT INTO ${table} (${columns.join(', ')}) VALUES (${columns.map((column) => `:b_${column}`).join(', ')})`,
+      bindsOf(row),
+    );
+  }
+
+  #delete(table: string, key: rows.Row): Promise<rows.Row[]> {
+    const { sql, binds } = where(key);
+    return this.database.execute(`DELETE FROM ${table} ${sql}`, binds);
+  }
+
+  /** Undefined if the work fails with one of these codes. */
+  async #unless<T>(codes: string | string[], work: () => Promise<T>): Promise<T | undefined> {
+    try {
+      return await work();
+    } catch (error) {
+      if ([codes].flat().includes(oracleCodeOf(error) ?? '')) return undefined;
+      throw error;
+    }
+  }
+
+  async #explained<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      throw explainOracle(error, this.location);
+    }
+  }
+}

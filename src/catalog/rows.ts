@@ -1,0 +1,171 @@
+// The rows of the catalog's tables. The Oracle catalog sends them as binds, and the ORDS catalog as JSON.
+import { FORMAT } from '../core/documents.js';
+import { explain, usage } from '../core/errors.js';
+import type { HistoryEvent, HomeReport } from '../core/fleet-records.js';
+import type { Image, Kind, Patch } from '../core/records.js';
+import { parseRecord } from '../store/records.js';
+import type { ImageListing } from './catalog.js';
+import { columnWidths } from './schema.js';
+
+/** By column name, in lower case. A NULL may be null or absent, and a time a Date or text. */
+export type Row = Record<string, string | number | Date | null | undefined>;
+
+const text = (value: Row[string]): string | null =>
+  value === null || value === undefined || value === '' ? null : String(value);
+const list = (value: Row[string]): string[] => text(value)?.split(',') ?? [];
+const dateOf = (time: string | null): Date | null => (time ? new Date(time) : null);
+
+function time(value: Row[string]): string | null {
+  const date = value ? new Date(value) : undefined;
+  return date && !Number.isNaN(date.getTime()) ? date.toISOString() : null;
+}
+
+export function goldenRow(image: Image, zipPath: string): Row {
+  return { name: image.name, fullpath: zipPath, created: new Date(image.createdAt) };
+}
+
+export function imageRow(image: Image): Row {
+  const { name, kind, version, edition, platform, description, series, state, sha256 } = image;
+  return {
+    ...{ name, kind, version, edition, platform, description, series, state, sha256 },
+    parent_name: image.parent,
+    size_bytes: image.size,
+    created_at: new Date(image.createdAt),
+    created_by: image.createdBy,
+    source_host: image.sourceHost,
+    source_path: image.sourcePath,
+    // Oracle wants a large bind after all the others.
+    record_json: JSON.stringify(image),
+  };
+}
+
+export function patchRow(image: Image, { id, description }: Patch): Row {
+  return { image_name: image.name, patch_id: id, description };
+}
+
+export function homeRow(home: HomeReport): Row {
+  return fitted('OH_HOMES', {
+    host_name: home.host,
+    home_name: home.name,
+    home_path: home.path,
+    kind: home.kind,
+    version: home.version,
+    edition: home.edition,
+    image_name: home.image,
+    image_sha256: home.imageSha256,
+    patch_ids: home.patchIds.join(),
+    db_names: home.databases.join(),
+    verified_at: dateOf(home.verifiedAt),
+    drift: home.drift,
+    reported_at: dateOf(home.reportedAt),
+  });
+}
+
+export function toHome(row: Row): HomeReport {
+  return {
+    format: FORMAT,
+    host: String(row.host_name),
+    name: String(row.home_name),
+    path: String(row.home_path),
+    kind: String(row.kind),
+    version: text(row.version),
+    edition: text(row.edition),
+    image: text(row.image_name),
+    imageSha256: text(row.image_sha256),
+    patchIds: list(row.patch_ids),
+    databases: list(row.db_names),
+    verifiedAt: time(row.verified_at),
+    drift: text(row.drift),
+    reportedAt: time(row.reported_at) ?? '',
+  };
+}
+
+export function eventRow(event: HistoryEvent): Row {
+  return fitted('OH_HISTORY', {
+    event_id: event.id,
+    happened_at: dateOf(event.at),
+    host_name: event.host,
+    user_name: event.user,
+    action: event.action,
+    image_name: event.image,
+    home_name: event.home,
+    outcome: event.outcome,
+    exit_code: event.exitCode,
+    message: event.message,
+  });
+}
+
+export function toEvent(row: Row): HistoryEvent {
+  return {
+    format: FORMAT,
+    id: String(row.event_id),
+    at: time(row.happened_at) ?? '',
+    host: String(row.host_name),
+    user: String(row.user_name),
+    action: String(row.action),
+    image: text(row.image_name),
+    home: text(row.home_name),
+    outcome: String(row.outcome),
+    exitCode: Number(row.exit_code),
+    message: text(row.message),
+  };
+}
+
+const OLD_TYPES: Record<string, Kind> = { RDBMS: 'database', CLIENT: 'client', GRID: 'grid' };
+
+/** Rows of `OH_GOLDEN_IMAGES`, in any of its forms, each with its `record_json` if it has one. */
+export function toListing(rows: readonly Row[], location: string): ImageListing {
+  const listing: ImageListing = { records: [], oldRows: [], broken: [] };
+  for (const row of rows) {
+    const name = String(row.name);
+    try {
+      if (row.record_json)
+        listing.records.push(
+          parseRecord(Buffer.from(String(row.record_json)), name, `The record of ${name} in ${location}`),
+        );
+      else
+        listing.oldRows.push({
+          name,
+          zipPath: text(row.fullpath),
+          createdAt: time(row.created),
+          version: text(row.version),
+          kind: OLD_TYPES[String(row.oh_type)] ?? null,
+        });
+    } catch (error) {
+      listing.broken.push({ name, error: explain(error) });
+    }
+  }
+  return listing;
+}
+
+function tooLong(table: string, row: Row): { column: string; bytes: number; width: number }[] {
+  return Object.entries(row).flatMap(([column, value]) => {
+    const width = columnWidths().get(`${table}.${column.toUpperCase()}`);
+    const bytes = typeof value === 'string' ? Buffer.byteLength(value) : 0;
+    return width !== undefined && bytes > width ? [{ column, bytes, width }] : [];
+  });
+}
+
+/** A report or an event is better cut short than lost. */
+function fitted(table: string, row: Row): Row {
+  for (const { column, width } of tooLong(table, row)) {
+    row[column] =
+      `${new TextDecoder().decode(Buffer.from(String(row[column])).subarray(0, width - 3), { stream: true })}...`;
+  }
+  return row;
+}
+
+/** Refuses an image with a value that is too long for its column. */
+export function checkFits(image: Image, zipPath: string): void {
+  const rows: [string, Row][] = [
+    ['OH_IMAGES', imageRow(image)],
+    ['OH_GOLDEN_IMAGES', goldenRow(image, zipPath)],
+    ...image.patches.map((patch): [string, Row] => ['OH_IMAGE_PATCHES', patchRow(image, patch)]),
+  ];
+  for (const [table, row] of rows) {
+    for (const { column, bytes, width } of tooLong(table, row)) {
+      const message = `The ${column.replaceAll('_', ' ')} of ${image.name} has ${bytes} bytes, and ${table}.${column.toUpperCase()} holds ${width}.`;
+      throw usage('VALUE_TOO_LONG', message, 'Shorten it. A letter outside ASCII counts for two bytes or more.');
+    }
+  }
+}

@@ -1,0 +1,24 @@
+import { Flags } from '@oclif/core';
+import { STATES, type State } from '../core/records.js';
+import type { NewImageRequest } from '../workflows/new-image.js';
+
+/** The flags of the commands that make an image. */
+export const newImageFlags = {
+  message: Flags.string({ char: 'm', summary: 'A description of the image.', helpValue: 'TEXT' }),
+  force: Flags.boolean({ char: 'f', summary: 'Replace an image of that name, once the new one is complete.' }),
+  series: Flags.string({ summary: 'The line of images that this one continues, such as db19.', helpValue: 'SERIES' }),
+  state: Flags.option({
+    options: STATES,
+    default: 'published' as const,
+    summary: 'Only a published image installs unasked.',
+  })(),
+};
+
+export function newImageRequest(flags: {
+  message?: string | undefined;
+  force: boolean;
+  series?: string | undefined;
+  state: State;
+}): NewImageRequest {
+  return { description: flags.message ?? '', force: flags.force, series: flags.series, state: flags.state };
+}

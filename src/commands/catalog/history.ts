@@ -1,0 +1,31 @@
+import { Flags } from '@oclif/core';
+import { BaseCommand } from '../../cli/base-command.js';
+import { minuteOf } from '../../cli/render.js';
+import { table } from '../../cli/tables.js';
+import type { HistoryEvent } from '../../core/fleet-records.js';
+
+export default class CatalogHistory extends BaseCommand {
+  static override summary = 'Show who did what, where, when, and how it ended; newest first.';
+  static override flags = {
+    host: Flags.string({ summary: 'Only what happened on this host.', helpValue: 'HOST' }),
+    image: Flags.string({ summary: 'Only what concerns this image.', helpValue: 'NAME' }),
+    limit: Flags.integer({ min: 1, default: 100, summary: 'The most events to show.', helpValue: 'N' }),
+  };
+
+  async run(): Promise<HistoryEvent[]> {
+    const { flags } = await this.parse(CatalogHistory);
+    const events = await this.withSession(flags, ({ catalog }) => catalog.history(flags));
+    return this.show(events, () =>
+      table(events, {
+        'WHEN (UTC)': ({ at }) => minuteOf(at),
+        HOST: ({ host }) => host,
+        USER: ({ user }) => user,
+        ACTION: ({ action }) => action,
+        IMAGE: ({ image }) => image,
+        HOME: ({ home }) => home,
+        OUTCOME: ({ outcome, exitCode }) => (exitCode ? `${outcome} (${exitCode})` : outcome),
+        MESSAGE: ({ message }) => message,
+      }),
+    );
+  }
+}

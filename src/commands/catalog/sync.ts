@@ -1,0 +1,21 @@
+import { BaseCommand, dryRunFlag } from '../../cli/base-command.js';
+import { renderChange } from '../../cli/render.js';
+import { count } from '../../core/text.js';
+import { type SyncResult, syncCatalog } from '../../workflows/catalog-upkeep.js';
+
+export default class CatalogSync extends BaseCommand {
+  static override summary = "Report this host's homes, and add the store's records that the catalog lacks.";
+  static override flags = dryRunFlag;
+
+  async run(): Promise<SyncResult> {
+    const { flags } = await this.parse(CatalogSync);
+    const result = await this.withSession(flags, syncCatalog);
+    return this.show(result, ({ homes, images }) =>
+      renderChange(
+        result,
+        `Reported ${count(homes.length, 'home')}, and added ${count(images.length, 'record')}.`,
+        'The catalog was up to date.',
+      ),
+    );
+  }
+}

@@ -1,0 +1,109 @@
+// What creating and importing an image have in common.
+
+import { FORMAT } from '../core/documents.js';
+import { explain, usage } from '../core/errors.js';
+import { type BareImage, type Facts, type Image, type ImageRecord, NO_DATA, type State } from '../core/records.js';
+import { isTaken, nameTaken, publishImage, refreshConveniences } from '../store/publish.js';
+import { readRecord } from '../store/records.js';
+import type { Upload } from '../store/store.js';
+import { whoAmI } from './history.js';
+import type { Session } from './session.js';
+
+export interface NewImageRequest {
+  description: string;
+  series: string | undefined;
+  state: State;
+  force: boolean;
+}
+
+/** The fields that only the packed or imported data can give. */
+export type ImageData = Pick<ImageRecord, keyof typeof NO_DATA | 'size'> & { manifest: Buffer };
+
+export function checkSeries(series: string | undefined): void {
+  if (series === undefined || /^\w[\w.-]{0,126}$/.test(series)) return;
+  throw usage(
+    'BAD_NAME',
+    `"${series}" is not a valid series: it takes 1 to 127 letters, digits, dots, hyphens and underscores.`,
+    'Use a name such as db19',
+  );
+}
+
+/** All that is known before the data is read, which is all that a dry run shows. */
+export function draftImage(
+  session: Session,
+  name: string,
+  facts: Facts,
+  request: NewImageRequest,
+  source: Pick<ImageRecord, 'sourcePath' | 'parent'>,
+): BareImage {
+  checkSeries(request.series);
+  return {
+    format: FORMAT,
+    name,
+    ...facts,
+    description: request.description,
+    createdAt: new Date().toISOString(),
+    createdBy: whoAmI(session),
+    sourceHost: session.settings.host,
+    ...source,
+    series: request.series ?? null,
+    state: request.state,
+    size: 0,
+    ...NO_DATA,
+  };
+}
+
+/** Everything that could stop the image from being recorded, checked before the long work. */
+export async function checkCanRecord(session: Session, draft: Image, { force }: NewImageRequest): Promise<void> {
+  const { store, catalog } = session;
+  await store.checkWritable();
+  await catalog.checkWritable(draft);
+  if (force) return;
+  const isListed = Object.values(await catalog.listImages(draft.name)).some((found) => found.length > 0);
+  if (!(await isTaken(store, draft.name))) {
+    if (isListed) throw nameTaken(catalog, draft.name);
+    return;
+  }
+  if (!session.dryRun) await finishEarlierRun(session, draft.name, isListed);
+  throw nameTaken(store, draft.name);
+}
+
+/** A run that was killed just after it wrote the record has made the image, but may owe its catalog row and its link. */
+async function finishEarlierRun({ store, catalog, reporter }: Session, name: string, isListed: boolean): Promise<void> {
+  const record = await readRecord(store, name).catch(() => undefined);
+  if (!record) return;
+  if (!isListed) await catalog.saveImage(record, { replace: false });
+  await refreshConveniences(store, name, (text) => reporter.warn(text));
+}
+
+export async function recordImage(
+  session: Session,
+  draft: Image,
+  { manifest, ...data }: ImageData,
+  zip: Upload,
+  { force }: NewImageRequest,
+): Promise<ImageRecord> {
+  const { store, catalog, reporter } = session;
+  const record: ImageRecord = { ...draft, ...data, createdAt: new Date().toISOString() };
+  const follow = async (): Promise<void> => {
+    if (!(await followStore(session, record, force))) throw nameTaken(catalog, record.name);
+  };
+  await publishImage(store, { record, manifest, zip }, { force, follow, warn: (text) => reporter.warn(text) });
+  return record;
+}
+
+/** Gives the catalog whichever record the store has now, which after a race of two --force runs may not be ours. */
+export async function followStore(
+  { store, catalog }: Session,
+  record: ImageRecord,
+  replace: boolean,
+): Promise<boolean> {
+  try {
+    const current = replace ? await readRecord(store, record.name) : record;
+    return !current || (await catalog.saveImage(current, { replace }));
+  } catch (error) {
+    throw explain(error).suggesting(
+      `The store has the new record of ${record.name}; "ohctl catalog sync" gives it to the catalog.`,
+    );
+  }
+}

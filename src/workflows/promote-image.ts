@@ -1,0 +1,55 @@
+import { formatDocument } from '../core/documents.js';
+import { refused } from '../core/errors.js';
+import type { State } from '../core/records.js';
+import { keys } from '../store/layout.js';
+import { refreshConveniences } from '../store/publish.js';
+import { readRecord } from '../store/records.js';
+import { performRecorded } from './history.js';
+import { findImage, type ImageView, viewImage } from './images.js';
+import { followStore } from './new-image.js';
+import type { Session } from './session.js';
+import { type Change, type Step, unchanged } from './steps.js';
+
+export async function promoteImage(
+  session: Session,
+  name: string,
+  state: State,
+): Promise<Change & { image: ImageView }> {
+  const { store, catalog, reporter } = session;
+  const listed = await findImage(session, name);
+  const stored = await readRecord(store, name);
+  if (listed.state === state && (stored ?? listed).state === state)
+    return { ...unchanged(session), image: await viewImage(session, listed) };
+  if (!stored) {
+    throw refused(
+      'NO_RECORD',
+      `${store.location} has no record of ${name}, so it has no state to change.`,
+      `If it is a bare zip, give it a record: ohctl image import ${store.locate(keys.namedZip(name))} ${name} --force`,
+    );
+  }
+  await store.checkWritable();
+  await catalog.checkWritable();
+
+  const record = { ...stored, state };
+  const write: Step = {
+    title: `Change ${name} from ${listed.state} to ${state}`,
+    async run() {
+      // Writing back the record of an image that has just been replaced would name data that is gone.
+      if ((await readRecord(store, name))?.sha256 !== stored.sha256)
+        throw refused(
+          'IMAGE_CHANGED',
+          `The image ${name} was replaced or deleted just now.`,
+          'Look at it again, then repeat the command.',
+        );
+      await store.write(keys.record(name), formatDocument(record));
+      await refreshConveniences(store, name, (text) => reporter.warn(text));
+      await followStore(session, record, true);
+    },
+  };
+  const change = await performRecorded(
+    session,
+    { action: 'image promote', image: name, message: `From ${listed.state} to ${state}.` },
+    [write],
+  );
+  return { ...change, image: await viewImage(session, record) };
+}
