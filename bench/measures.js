@@ -1,5 +1,11 @@
 // Each measure runs its contenders and returns rows for the table of results.
+import { chmodSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { measureTree } from './corpus.js';
 import { atLeast, atMost } from './timing.js';
+
+/** Commands that take under a second need more rounds for a steady median. */
+const SHORT_ROUNDS = 11;
 
 const sizeOf = (watch, path) => Number(watch.shell(`stat -L -c %s ${path}`));
 
@@ -64,4 +70,121 @@ function memory(watch) {
   ];
 }
 
-export const MEASURES = { create, install, memory };
+/** Rewrites about a tenth of a home's bytes, in whole files, as a patch replaces libraries. Returns the share changed. */
+export function patchTenth(home) {
+  const { files, bytes } = measureTree(join(home, 'content'));
+  const goal = measureTree(home).bytes / 10;
+  let [seen, changed] = [0, 0];
+  for (const { path, size } of files) {
+    seen += size;
+    // The changed files are spread evenly over the tree, and each changes in every chunk.
+    if (size < 2 || changed + size / 2 > (goal * seen) / bytes) continue;
+    const content = readFileSync(path);
+    for (let at = 0; at < size; at += 1 << 20) content[at] ^= 1;
+    chmodSync(path, statSync(path).mode | 0o200);
+    writeFileSync(path, content);
+    changed += size;
+  }
+  return changed / (goal * 10);
+}
+
+function reuse(watch, { host }) {
+  watch.shell(`${REMOVE_COPY}; ${CREATE}; ${INSTALL}`);
+  const home = join(host.base, 'product/copy');
+  console.log(`  Changed: ${(100 * patchTenth(home)).toFixed(1)}% of the bytes`);
+  const { ours, shell } = watch.race({
+    ours: {
+      label: 'ohctl image create, a tenth changed',
+      before: '[ ! -e store/next.zip ] || ohctl image delete next --yes',
+      command: 'ohctl image create next --home copy',
+    },
+    shell: { ...SHELL_WAY, command: `SOURCE=${home}; ${SHELL_WAY.command}` },
+  });
+  watch.shell(`rm -rf stage shell.zip; ohctl image delete next --yes; ${REMOVE_COPY}`);
+  return [
+    atLeast('image create, a tenth changed, against cp -rp + zip -r (times as fast)', shell.seconds / ours.seconds, 10),
+  ];
+}
+
+function verify(watch) {
+  watch.shell(`${REMOVE_COPY}; ${CREATE}; ${INSTALL}`);
+  const { full, quick, peer } = watch.race(
+    {
+      full: { label: 'ohctl home verify', command: 'ohctl home verify copy', flush: false },
+      quick: { label: 'ohctl home verify --quick', command: 'ohctl home verify copy --quick', flush: false },
+      peer: {
+        label: 'sha256sum',
+        command: 'find u01/app/oracle/product/copy -type f -print0 | xargs -0 sha256sum >/dev/null',
+        flush: false,
+      },
+    },
+    SHORT_ROUNDS,
+  );
+  watch.shell(REMOVE_COPY);
+  return [
+    atLeast('home verify against sha256sum (times as fast)', peer.seconds / full.seconds, 2),
+    atLeast('home verify --quick against the full one (times as fast)', full.seconds / quick.seconds, 3),
+  ];
+}
+
+/** A store with that many records and reports. They all name one small image, since listing reads no data. */
+function fillStore(store, record, images, homes) {
+  const write = (key, document) => {
+    mkdirSync(dirname(join(store, key)), { recursive: true });
+    writeFileSync(join(store, key), JSON.stringify(document));
+  };
+  for (let n = 0; n < images; n++) write(`images/image${n}.json`, { ...record, name: `image${n}` });
+  for (let n = 0; n < homes; n++) {
+    const { kind, version, edition, sha256: imageSha256, createdAt: reportedAt } = record;
+    const place = {
+      host: `host${Math.floor(n / 10)}`,
+      name: `home${n % 10}`,
+      path: `/u01/home${n % 10}`,
+      image: `image${n % images}`,
+    };
+    write(`homes/${place.host}/${place.name}.json`, {
+      format: 1,
+      ...place,
+      kind,
+      version,
+      edition,
+      imageSha256,
+      patchIds: [],
+      databases: [],
+      verifiedAt: null,
+      drift: null,
+      reportedAt,
+    });
+  }
+}
+
+function list(watch, { host }) {
+  host.addHome({ name: 'small' });
+  watch.shell('OHCTL_STORE=seed ohctl image create small --home small');
+  const record = JSON.parse(readFileSync(join(host.root, 'seed/images/small.json')));
+  fillStore(join(host.root, 'few'), record, 20, 0);
+  fillStore(join(host.root, 'many'), record, 1000, 10_000);
+  const { few, many, node } = watch.race(
+    {
+      few: { label: 'ohctl image list, 20 images', command: 'OHCTL_STORE=few ohctl image list', flush: false },
+      many: {
+        label: 'ohctl image list, 1,000 images, 10,000 homes',
+        command: 'OHCTL_STORE=many ohctl image list',
+        flush: false,
+      },
+      node: { label: 'node -e 0', command: 'node -e 0', flush: false },
+    },
+    SHORT_ROUNDS,
+  );
+  return [
+    atMost('image list of 20 images against node -e 0 (times as long)', few.seconds / node.seconds, 6),
+    {
+      measure: 'image list of 1,000 images and 10,000 homes against node -e 0 (times as long)',
+      value: many.seconds / node.seconds,
+      target: 'none',
+      met: true,
+    },
+  ];
+}
+
+export const MEASURES = { create, install, memory, reuse, verify, list };

@@ -18,3 +18,8 @@ export function* batches<T>(items: Iterable<T>, sizeOf: (item: T) => number): Ge
   }
   if (batch.length > 0) yield batch;
 }
+
+/** Where each chunk of a file starts. An empty file has one chunk, an empty one. */
+export function offsetsOf(size: number): number[] {
+  return Array.from({ length: Math.max(1, Math.ceil(size / CHUNK_SIZE)) }, (_, n) => n * CHUNK_SIZE);
+}

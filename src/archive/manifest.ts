@@ -7,13 +7,19 @@ import { damagedImage, RECREATE } from './damage.js';
 
 /** Limits well above any real home, so that bad input is refused before it costs memory. */
 export const MAX_ENTRIES = 1_000_000;
-const MAX_CHUNK = 16 * CHUNK_SIZE;
+const MAX_CHUNK = 2 * CHUNK_SIZE;
 const MAX_MANIFEST_BYTES = 400_000_000;
 
 const ChunkSize = v.pipe(Size, v.maxValue(MAX_CHUNK));
 
-/** `size` bytes of a file with that digest, which lie packed in the zip at `at` for `length` bytes. */
-const ChunkSchema = v.object({ sha256: Digest, size: ChunkSize, at: Size, length: ChunkSize });
+/** `size` bytes of a file with that digest, which lie packed in the zip at `at` for `length` bytes, with that `crc`. */
+const ChunkSchema = v.object({
+  sha256: Digest,
+  size: ChunkSize,
+  at: Size,
+  length: ChunkSize,
+  crc: v.pipe(Size, v.maxValue(0xffffffff)),
+});
 
 const common = {
   path: v.string(),
@@ -29,6 +35,8 @@ const EntrySchema = v.variant('type', [
     size: Size,
     deflated: v.boolean(),
     chunks: v.array(ChunkSchema),
+    /** In an imported zip, a large file is one deflate stream. It lies here, and its chunks have no place of their own. */
+    stream: v.optional(v.object({ at: Size, length: Size })),
   }),
   v.object({ type: v.literal('directory'), ...common }),
   v.object({ type: v.literal('link'), ...common, target: v.string() }),
@@ -36,6 +44,8 @@ const EntrySchema = v.variant('type', [
 
 const ManifestSchema = v.object({
   format: v.literal(FORMAT),
+  /** The directory of an imported zip in which the home lies, if it is not at the top. */
+  wrapper: v.optional(v.string()),
   entries: v.pipe(v.array(EntrySchema), v.maxLength(MAX_ENTRIES)),
 });
 
@@ -45,14 +55,14 @@ export type FileEntry = Extract<Entry, { type: 'file' }>;
 export type Manifest = v.InferOutput<typeof ManifestSchema>;
 
 /** An entry of any tree, apart from where a file's bytes lie. */
-export type TreeEntry = Exclude<Entry, FileEntry> | Omit<FileEntry, 'deflated' | 'chunks'>;
+export type TreeEntry = Exclude<Entry, FileEntry> | Omit<FileEntry, 'deflated' | 'chunks' | 'stream'>;
 
 export function totalSize(entries: readonly TreeEntry[]): number {
   return entries.reduce((sum, entry) => sum + (entry.type === 'file' ? entry.size : 0), 0);
 }
 
-export function encodeManifest(entries: Entry[]): Buffer {
-  const manifest: Manifest = { format: FORMAT, entries };
+export function encodeManifest(entries: Entry[], wrapper?: string): Buffer {
+  const manifest: Manifest = { format: FORMAT, wrapper, entries };
   return gzipSync(JSON.stringify(manifest), { level: 3 });
 }
 

@@ -1,4 +1,4 @@
-import { type BigIntStats, constants, fstatSync } from 'node:fs';
+import { type BigIntStats, fstatSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { sha256 } from '../core/digest.js';
 import { errnoOf, explain, failure, isMissing, type OhctlError } from '../core/errors.js';
@@ -6,6 +6,8 @@ import { readFully, withFile } from '../core/files.js';
 import { onDisk } from '../core/paths.js';
 import { CHUNK_SIZE } from './batches.js';
 import { asBuffer, packPart, packWhole, release } from './codec.js';
+import { READ_FLAGS } from './hash-task.js';
+import { type Base, copyFromBase } from './reuse.js';
 import { fingerprintOf, metadataOf, type SourceFile } from './scan.js';
 
 /** One chunk of a file. */
@@ -17,7 +19,9 @@ export interface Piece {
 
 export interface PackedPiece {
   packed: Uint8Array;
+  packedCrc: number;
   deflated: boolean;
+  fromBase: 'copied' | 'damaged' | undefined;
   size: number;
   crc: number;
   sha256: string;
@@ -26,34 +30,55 @@ export interface PackedPiece {
   mtime: number;
 }
 
-// A link or a pipe may have taken the file's place since the scan: follow neither, and wait for neither.
-const READ_FLAGS = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK;
 const ATTEMPTS = 3;
 /** File times tick coarsely, so a write this soon after the last may leave them as they were. */
 const CLOCK_TICK_MS = 20;
 
 const scratch = Buffer.allocUnsafe(CHUNK_SIZE);
 
-/** Reads, hashes and packs each piece into `output`, which is shared with the main thread. */
-export function packBatch(job: { root: string; pieces: Piece[]; level: number; output: Uint8Array }): PackedPiece[] {
-  const { root, pieces, level, output } = job;
+export interface PackJob {
+  root: string;
+  pieces: Piece[];
+  level: number;
+  base: Base | undefined;
+  /** Shared with the main thread. */
+  output: Uint8Array;
+}
+
+/** Reads, hashes and packs each piece into `output`. */
+export function packBatch({ root, pieces, level, base, output }: PackJob): PackedPiece[] {
   let filled = 0;
   return pieces.map((piece) => {
     const { file, offset } = piece;
     const { data, mode, mtime } = file.content
       ? { ...file, data: asBuffer(file.content).subarray(offset, offset + piece.size) }
       : read(root, piece);
-    const whole = piece.size === file.size;
-    const { packed, deflated } = whole
-      ? packWhole(data, level)
-      : { packed: packPart(data, level, offset + piece.size === file.size), deflated: true };
+    const digest = sha256(data);
+    const last = offset + piece.size === file.size;
+    const copy = base && copyFromBase(base, data, digest, last);
+    const isCopy = copy !== undefined && copy !== 'damaged';
+    const deflate = (): ReturnType<typeof packWhole> =>
+      piece.size === file.size ? packWhole(data, level) : { packed: packPart(data, level, last), deflated: true };
+    const { packed, deflated } = isCopy ? { packed: copy, deflated: true } : deflate();
+
     // A file that grew since the scan may not fit; it then travels as a copy.
     const fits = filled + packed.length <= output.length;
     const place = fits ? output.subarray(filled, filled + packed.length) : new Uint8Array(packed.length);
     place.set(packed);
     if (fits) filled += packed.length;
-    if (deflated) release(packed);
-    return { packed: place, deflated, size: data.length, crc: crc32(data), sha256: sha256(data), mode, mtime };
+    if (deflated && !isCopy) release(packed);
+    const fromBase = isCopy ? 'copied' : copy;
+    return {
+      packed: place,
+      packedCrc: crc32(place),
+      deflated,
+      size: data.length,
+      crc: crc32(data),
+      sha256: digest,
+      mode,
+      mtime,
+      fromBase,
+    };
   });
 }
 

@@ -1,11 +1,12 @@
 import { crc32 } from 'node:zlib';
 import { sha256 } from '../core/digest.js';
 import { encodeName } from '../core/paths.js';
-import { batches, CHUNK_SIZE } from './batches.js';
+import { batches, CHUNK_SIZE, offsetsOf } from './batches.js';
 import { DEFAULT_LEVEL } from './codec.js';
 import { combineCrc } from './crc.js';
 import { type Entry, encodeManifest, type FileEntry, totalSize } from './manifest.js';
 import type { PackedPiece, Piece } from './pack-task.js';
+import type { Base } from './reuse.js';
 import type { SourceEntry, SourceFile } from './scan.js';
 import type { Workers } from './workers.js';
 import { type ZipSink, ZipWriter } from './zip-writer.js';
@@ -19,6 +20,8 @@ export interface Packed {
   manifestSha256: string;
   entries: number;
   unpackedSize: number;
+  /** The bytes of the tree that were copied from the base, and those that could not be because it is damaged. */
+  fromBase: { copied: number; damaged: number };
 }
 
 type Item = Piece | Exclude<SourceEntry, SourceFile>;
@@ -35,7 +38,7 @@ function* itemsOf(entries: readonly SourceEntry[]): Generator<Item> {
       yield entry;
       continue;
     }
-    for (let offset = 0; offset === 0 || offset < entry.size; offset += CHUNK_SIZE) {
+    for (const offset of offsetsOf(entry.size)) {
       yield { file: entry, offset, size: Math.min(CHUNK_SIZE, entry.size - offset) };
     }
   }
@@ -47,7 +50,8 @@ export async function pack(
     root,
     entries,
     level = DEFAULT_LEVEL,
-  }: { root: string; entries: readonly SourceEntry[]; level?: number | undefined },
+    base,
+  }: { root: string; entries: readonly SourceEntry[]; level?: number | undefined; base?: Base | undefined },
   sink: ZipSink,
   workers: Workers,
   advance: (bytes: number) => void,
@@ -56,7 +60,7 @@ export async function pack(
   await workers.inOrder(
     batches(itemsOf(entries), sizeOf),
     (batch, lane) =>
-      workers.run('packBatch', { root, level, pieces: batch.filter(isPiece), output: lane.buffer(OUTPUT_SIZE) }),
+      workers.run('packBatch', { root, level, base, pieces: batch.filter(isPiece), output: lane.buffer(OUTPUT_SIZE) }),
     (batch, results) => {
       let next = 0;
       for (const item of batch) {
@@ -72,6 +76,7 @@ export async function pack(
 /** Builds the zip and its manifest side by side. */
 class Assembly {
   readonly #entries: Entry[] = [];
+  readonly #fromBase = { copied: 0, damaged: 0 };
   #crc = 0;
 
   constructor(private readonly zip: ZipWriter) {}
@@ -93,7 +98,14 @@ class Assembly {
     const entry = this.#entries.at(-1) as FileEntry;
     if (offset === 0 && !whole) this.zip.begin(entry, entry.size);
     const at = whole ? this.zip.add(entry, result) : this.zip.append(result.packed);
-    entry.chunks.push({ sha256: result.sha256, size: result.size, at, length: result.packed.length });
+    entry.chunks.push({
+      sha256: result.sha256,
+      size: result.size,
+      at,
+      length: result.packed.length,
+      crc: result.packedCrc,
+    });
+    if (result.fromBase) this.#fromBase[result.fromBase] += result.size;
     if (whole) return;
     this.#crc = combineCrc(this.#crc, result.crc, result.size);
     if (offset + size === file.size) this.zip.complete(this.#crc);
@@ -104,6 +116,13 @@ class Assembly {
     const manifestSha256 = sha256(manifest);
     // The manifest is stored under the zip's digest, so two manifests must never share one zip.
     const zip = this.zip.seal(Buffer.from(manifestSha256, 'hex'));
-    return { ...zip, manifest, manifestSha256, entries: this.#entries.length, unpackedSize: totalSize(this.#entries) };
+    return {
+      ...zip,
+      manifest,
+      manifestSha256,
+      entries: this.#entries.length,
+      unpackedSize: totalSize(this.#entries),
+      fromBase: this.#fromBase,
+    };
   }
 }

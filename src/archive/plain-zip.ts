@@ -1,16 +1,22 @@
 import { decodeName } from '../core/paths.js';
-import { batches, CHUNK_SIZE } from './batches.js';
 import { unsafeImage } from './damage.js';
+import { decodeRange } from './decode.js';
 import type { TreeEntry } from './manifest.js';
+import { checkRanges, type PackedRange } from './ranges.js';
 import { buildTree, checkTree } from './target-tree.js';
-import { checkRanges, spanOf, type Unpackable, unpackedSize } from './unpack.js';
-import { decodeRange, type PackedRange } from './unpack-task.js';
+import { type Target, type Unpackable, unpackRanges } from './unpack.js';
 import { type Listed, readDirectory, readLocalHeader } from './zip-directory.js';
 import type { ZipFile } from './zip-file.js';
 
 /** The most that is read into memory as one file. */
-const MAX_READ = 256 * 1024 * 1024;
+export const MAX_READ = 256 * 1024 * 1024;
 const MAX_LINK_TARGET = 4096;
+
+export interface PreparedZip extends Unpackable {
+  zip: ZipFile;
+  /** One for each file. */
+  ranges: PackedRange[];
+}
 
 /** A zip from any tool, with no manifest. Its CRCs are all there is to check it by. */
 export class PlainZip {
@@ -60,7 +66,7 @@ export class PlainZip {
   }
 
   /** Checks every name and place in the zip. */
-  prepare(): Unpackable & { ranges: PackedRange[] } {
+  prepare(): PreparedZip {
     const { zip } = this;
     const placed = this.listed
       .map((listed) => ({ listed, range: this.#rangeOf(listed) }))
@@ -77,21 +83,9 @@ export class PlainZip {
     const tree = checkTree(entries, zip.location);
     const ranges = placed.filter(({ listed }) => listed.type === 'file').map(({ range }) => range);
 
-    const unpack: Unpackable['unpack'] = (root, workers, advance) =>
-      buildTree(root, tree, () =>
-        workers.inOrder(
-          plainBatches(ranges),
-          async (batch, lane) => {
-            const [range] = batch;
-            if (range && isLarge(range)) return workers.run('unpackStream', { root, zip: { ...zip }, range });
-            const { start, end } = spanOf(batch);
-            const bytes = zip.read(lane.buffer(end - start), start);
-            return workers.run('unpackBatch', { root, location: zip.location, bytes, start, ranges: batch });
-          },
-          (batch) => advance(unpackedSize(batch)),
-        ),
-      );
-    return { entries, ranges, unpack };
+    const unpack = (target: Target): Promise<void> =>
+      buildTree(target.root, tree, async () => void (await unpackRanges(zip, ranges, target)));
+    return { zip, entries, ranges, unpack };
   }
 
   #rangeOf(listed: Listed): PackedRange {
@@ -106,18 +100,4 @@ export class PlainZip {
     const range = this.#rangeOf(listed);
     return decodeRange(this.zip.read(Buffer.allocUnsafe(range.length), range.at), range, this.zip.location);
   }
-}
-
-const weightOf = ({ size, length }: PackedRange): number => Math.max(size, length);
-
-export const isLarge = (range: PackedRange): boolean => weightOf(range) > CHUNK_SIZE;
-
-/** Batches in which a large file stands alone, and the gaps between small ones count toward the size. */
-export function* plainBatches(ranges: readonly PackedRange[]): Generator<PackedRange[]> {
-  let end = 0;
-  yield* batches(ranges, (range) => {
-    const gap = range.at - end;
-    end = range.at + range.length;
-    return weightOf(range) + gap;
-  });
 }

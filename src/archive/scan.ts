@@ -93,7 +93,7 @@ function addEntry(scan: Scan, root: string, path: string, stats: BigIntStats): v
 }
 
 /** An absolute target inside the tree becomes relative, so that it follows the tree to its next place. */
-function portableTarget(root: string, path: string, target: string): string {
+export function portableTarget(root: string, path: string, target: string): string {
   if (!target.startsWith('/')) return target;
   const relativeTo = (inside: string): string => posix.relative(posix.join(root, parentOf(path)), inside) || '.';
   const normal = posix.resolve(target);

@@ -3,103 +3,107 @@ import { crc32 } from 'node:zlib';
 import { attempt } from '../core/errors.js';
 import { withFile } from '../core/files.js';
 import { onDisk } from '../core/paths.js';
-import { batches, CHUNK_SIZE } from './batches.js';
+import { CHUNK_SIZE } from './batches.js';
 import { damagedImage } from './damage.js';
 import { EarlyFlush } from './early-flush.js';
-import type { FileEntry, Manifest, TreeEntry } from './manifest.js';
-import { buildTree, checkTree, finishFile } from './target-tree.js';
-import type { PackedRange } from './unpack-task.js';
+import type { Manifest, TreeEntry } from './manifest.js';
+import { checkRanges, isStream, type PackedRange, rangeBatches, rangesOf, spanOf, unpackedSize } from './ranges.js';
+import { buildTree, type CheckedTree, checkTree, finishFile } from './target-tree.js';
 import type { Workers } from './workers.js';
 import type { ZipFile } from './zip-file.js';
+
+/** Where one unpacking goes, and with what. */
+export interface Target {
+  root: string;
+  workers: Workers;
+  advance(bytes: number): void;
+}
 
 /** A zip whose entries have passed their checks, ready to unpack. */
 export interface Unpackable {
   readonly entries: readonly TreeEntry[];
+  /** Undefined for a zip from another tool that has not been imported. */
+  readonly manifest?: Manifest;
   /** Checks every byte that it writes. On failure the caller removes what is in `root`. */
-  unpack(root: string, workers: Workers, advance: (bytes: number) => void): Promise<void>;
+  unpack(target: Target): Promise<void>;
 }
 
-export const unpackedSize = (ranges: readonly PackedRange[]): number => ranges.reduce((sum, { size }) => sum + size, 0);
-
-/** Refuses ranges, sorted by place, that overlap or reach past the zip's end. */
-export function checkRanges(zip: ZipFile, ranges: readonly PackedRange[]): void {
-  let end = 0;
-  for (const { path, at, length } of ranges) {
-    if (at < end) throw damagedImage(zip.location, `the data of ${path} overlaps another entry`);
-    end = at + length;
-    if (end > zip.size) throw damagedImage(zip.location, `it is cut short, in ${path}`);
-  }
+export function checkSize({ location, size }: { location: string; size: number }, expected: number): void {
+  if (size !== expected)
+    throw damagedImage(
+      location,
+      `it is ${size < expected ? 'cut short' : 'too long'}, with ${size} bytes where the record says ${expected}`,
+    );
 }
 
-function rangesOf(file: FileEntry, location: string): PackedRange[] {
-  const { path, mode, mtime, deflated } = file;
-  let offset = 0;
-  const ranges = file.chunks.map(({ at, length, size, sha256 }): PackedRange => {
-    const range: PackedRange = { path, mode, mtime, deflated, at, length, size, check: sha256 };
-    if (file.chunks.length > 1) range.offset = offset;
-    offset += size;
-    return range;
-  });
-  if (offset !== file.size || ranges.length === 0) throw damagedImage(location, `the chunks of ${path} do not add up`);
-  return ranges;
+/** Checks a manifest's names and places against a zip of that size. */
+export function checkManifest(
+  zip: { location: string; size: number },
+  { entries }: Manifest,
+): { tree: CheckedTree; ranges: PackedRange[] } {
+  const ranges = entries.flatMap((entry) => (entry.type === 'file' ? rangesOf(entry, zip.location) : []));
+  checkRanges(zip, ranges);
+  return { tree: checkTree(entries, zip.location), ranges };
 }
 
 /** Opens a zip that has a manifest, against the size and CRC in its record. */
 export function openChunked(zip: ZipFile, manifest: Manifest, expected: { crc32: number; size: number }): Unpackable {
-  const { location } = zip;
-  if (zip.size !== expected.size) {
-    const problem = zip.size < expected.size ? 'it is cut short' : 'it is too long';
-    throw damagedImage(location, `${problem}, with ${zip.size} bytes where the record says ${expected.size}`);
-  }
-  const { entries } = manifest;
-  const files = entries.filter((entry) => entry.type === 'file');
-  const ranges = files.flatMap((file) => rangesOf(file, location));
-  const tree = checkTree(entries, location);
-  checkRanges(zip, ranges);
-
+  checkSize(zip, expected.size);
+  const { tree, ranges } = checkManifest(zip, manifest);
+  const writeFiles = async (target: Target): Promise<void> => {
+    if ((await unpackRanges(zip, ranges, target)) !== expected.crc32)
+      throw damagedImage(zip.location, 'it does not match the checksum in its record');
+    finishChunkedFiles(target.root, ranges);
+  };
   return {
-    entries,
-    unpack: (root, workers, advance) =>
-      buildTree(root, tree, async () => {
-        const crc = await unpackRanges(zip, ranges, root, workers, advance);
-        if (crc !== expected.crc32) throw damagedImage(location, 'it does not match the checksum in its record');
-        for (const file of files.filter(({ chunks }) => chunks.length > 1)) {
-          const flags = constants.O_WRONLY | constants.O_NOFOLLOW;
-          attempt(`write ${root}/${file.path}`, () =>
-            withFile(onDisk(root, file.path), flags, (fd) => finishFile(fd, file)),
-          );
-        }
-      }),
+    entries: manifest.entries,
+    manifest,
+    unpack: (target) => buildTree(target.root, tree, () => writeFiles(target)),
   };
 }
 
-/** Reads the zip once from start to end, so its headers are checked too, and hands the ranges to the threads. */
-async function unpackRanges(
+/** Gives each file that was written in chunks its mode and time, now that no thread writes to it. */
+export function finishChunkedFiles(root: string, ranges: readonly PackedRange[]): void {
+  for (const first of ranges.filter(({ offset }) => offset === 0)) {
+    const flags = constants.O_WRONLY | constants.O_NOFOLLOW;
+    attempt(`write ${root}/${first.path}`, () =>
+      withFile(onDisk(root, first.path), flags, (fd) => finishFile(fd, first)),
+    );
+  }
+}
+
+/** Reads the zip from start to end and hands the ranges to the threads. Returns the CRC of it all, headers included. */
+export async function unpackRanges(
   zip: ZipFile,
-  ranges: PackedRange[],
-  root: string,
-  workers: Workers,
-  advance: (bytes: number) => void,
+  ranges: readonly PackedRange[],
+  { root, workers, advance }: Target,
 ): Promise<number> {
-  let crc = 0;
-  let position = 0;
+  let [position, crc] = [0, 0];
   const readOn = (buffer: Buffer): Buffer => {
     if (buffer.length > 0) crc = crc32(zip.read(buffer, position), crc);
     position += buffer.length;
     return buffer;
   };
+  const gap = Buffer.allocUnsafe(CHUNK_SIZE);
   const skipTo = (end: number): void => {
-    while (position < end) readOn(Buffer.allocUnsafe(Math.min(CHUNK_SIZE, end - position)));
+    while (position < end) readOn(gap.subarray(0, Math.min(gap.length, end - position)));
   };
   const flusher = new EarlyFlush(root);
   await workers
     .inOrder(
-      batches(ranges, ({ size }) => size),
+      rangeBatches(ranges),
       async (batch, lane) => {
+        const [range] = batch;
+        if (range && isStream(range)) return workers.run('unpackStream', { root, zip: zip.handle, range });
         const { start, end } = spanOf(batch);
         skipTo(start);
-        const bytes = readOn(lane.buffer(end - start));
-        await workers.run('unpackBatch', { root, location: zip.location, bytes, start, ranges: batch });
+        return workers.run('unpackBatch', {
+          root,
+          location: zip.location,
+          bytes: readOn(lane.buffer(end - start)),
+          start,
+          ranges: batch,
+        });
       },
       (batch) => {
         for (const { path, offset } of batch) if (offset) flusher.request(path);
@@ -109,9 +113,4 @@ async function unpackRanges(
     .finally(() => flusher.stop());
   skipTo(zip.size);
   return crc;
-}
-
-export function spanOf(batch: readonly PackedRange[]): { start: number; end: number } {
-  const last = batch.at(-1) as PackedRange;
-  return { start: (batch[0] as PackedRange).at, end: last.at + last.length };
 }

@@ -1,9 +1,12 @@
 // The entry point of each worker thread.
+
 import { explain } from '../core/errors.js';
+import { examineBatch } from './examine-task.js';
+import { hashBatch } from './hash-task.js';
 import { packBatch } from './pack-task.js';
 import { unpackBatch, unpackStream } from './unpack-task.js';
 
-const tasks = { packBatch, unpackBatch, unpackStream, ping: (_: null): null => null };
+const tasks = { packBatch, hashBatch, examineBatch, unpackBatch, unpackStream, ping: (_: null): null => null };
 
 export type Tasks = typeof tasks;
 

@@ -13,6 +13,10 @@ export class ZipFile {
     this.size = fstatSync(this.fd).size;
   }
 
+  get handle(): ZipHandle {
+    return { fd: this.fd, location: this.location };
+  }
+
   /** Fills `buffer` from `position`. */
   read(buffer: Buffer, position: number): Buffer {
     return readZip(this, buffer, position);
@@ -24,7 +28,10 @@ export class ZipFile {
 }
 
 /** What a worker thread needs to read the same zip. */
-export type ZipHandle = Pick<ZipFile, 'fd' | 'location'>;
+export interface ZipHandle {
+  fd: number;
+  location: string;
+}
 
 export function readZip({ fd, location }: ZipHandle, buffer: Buffer, position: number): Buffer {
   const data = attempt(`read ${location}`, () => readFully(fd, buffer, position), Exit.unreachable);

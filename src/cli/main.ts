@@ -61,8 +61,9 @@ function toFailure(error: unknown, argv: string[], config: Config | undefined): 
   );
 }
 
-function report({ code, message, suggestions }: OhctlError, asJson: boolean): void {
-  if (asJson) process.stdout.write(`${JSON.stringify({ error: { code, message, suggestions } }, null, 2)}\n`);
+function report({ code, message, suggestions, details }: OhctlError, asJson: boolean): void {
+  if (asJson)
+    process.stdout.write(`${JSON.stringify({ error: { code, message, suggestions, ...details } }, null, 2)}\n`);
   else
     process.stderr.write(
       [`Error: ${message}`, ...suggestions.map((text) => `  ${text}`)].map((line) => `${printable(line)}\n`).join(''),

@@ -14,6 +14,9 @@ export const Exit = {
 
 /** What happened and to which file or name (`message`), under a stable `code`, and what to do next. */
 export class OhctlError extends Error {
+  /** More for scripts, beside the message in the JSON. */
+  details?: Record<string, unknown>;
+
   constructor(
     readonly exitCode: number,
     readonly code: string,

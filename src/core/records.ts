@@ -12,7 +12,7 @@ export type Edition = (typeof EDITIONS)[number];
 
 const Text = v.nullable(v.string());
 
-const PatchSchema = v.object({ id: v.string(), description: v.string() });
+export const PatchSchema = v.object({ id: v.string(), description: v.string() });
 export type Patch = v.InferOutput<typeof PatchSchema>;
 
 /** What a home's own files say about it. An image carries the facts of its source. */
@@ -41,6 +41,8 @@ export const ImageRecordSchema = v.looseObject({
   createdBy: Text,
   sourceHost: Text,
   sourcePath: Text,
+  /** Set where the zip came from another tool. */
+  imported: v.optional(v.boolean()),
   parent: Text,
   series: Text,
   state: v.picklist(STATES),

@@ -10,7 +10,10 @@ export interface Visitor {
   failed(path: string, error: unknown): void;
 }
 
-function namesIn(root: string, path: string): string[] {
+export function namesIn(root: string, path: string): string[] {
+  // Reading names as bytes is slower, and is needed only where one is not UTF-8.
+  const names = fs.readdirSync(onDisk(root, path));
+  if (!names.some((name) => name.includes('\ufffd'))) return names.sort();
   return fs.readdirSync(onDisk(root, path), 'buffer').map(decodeName).sort();
 }
 

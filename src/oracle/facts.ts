@@ -84,6 +84,7 @@ function readEdition(files: HomeFiles, major: number): Edition | null {
 }
 
 export interface BaseTab {
+  home: string | undefined;
   base: string | undefined;
   name: string | undefined;
   readOnly: boolean;
@@ -92,6 +93,6 @@ export interface BaseTab {
 /** The last line of `install/orabasetab` is `home:base:name:Y|N`. */
 export function readBaseTab(files: HomeFiles): BaseTab {
   const last = contentLines(decodeText(files.read('install/orabasetab') ?? Buffer.alloc(0))).at(-1);
-  const [, base, name, readOnly] = last?.text.split(':').map((field) => field.trim()) ?? [];
-  return { base: base || undefined, name: name || undefined, readOnly: readOnly?.toUpperCase() === 'Y' };
+  const [home, base, name, readOnly] = last?.text.split(':').map((field) => field.trim()) ?? [];
+  return { home, base: base || undefined, name: name || undefined, readOnly: readOnly?.toUpperCase() === 'Y' };
 }

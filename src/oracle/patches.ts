@@ -37,7 +37,7 @@ export function readPatchDetails(files: HomeFiles, id: string): PatchDetails | u
 }
 
 /** Every patch that the home lists, superseded ones too. */
-function readApplied(files: HomeFiles, comps: Element | undefined): Applied[] {
+export function readAppliedPatches(files: HomeFiles, comps: Element | undefined): Applied[] {
   const lists = [comps, readXml(files, 'inventory/ContentsXML/oui-patch.xml')].flatMap((xml) =>
     findAll(xml, 'ONEOFF_LIST'),
   );
@@ -57,7 +57,7 @@ function readApplied(files: HomeFiles, comps: Element | undefined): Applied[] {
 
 /** The patches that `opatch lspatches` would show: no superseded update, and no overlay on one. */
 export function readActivePatches(files: HomeFiles, comps: Element | undefined): Patch[] {
-  const applied = readApplied(files, comps);
+  const applied = readAppliedPatches(files, comps);
   const updates = applied.flatMap((patch) => {
     const update = updateOf(patch.description);
     return update ? { ...patch, ...update } : [];
@@ -74,4 +74,8 @@ export function readActivePatches(files: HomeFiles, comps: Element | undefined):
     return overlays.length === 0 || !overlays.every((base) => superseded.has(base));
   };
   return applied.filter(isActive).map(({ id, description }) => ({ id, description }));
+}
+
+export function patchesWithout(patches: readonly Patch[], others: readonly Patch[]): Patch[] {
+  return patches.filter(({ id }) => !others.some((other) => other.id === id));
 }

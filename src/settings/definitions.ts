@@ -140,6 +140,11 @@ export const DEFINITIONS = {
   'groups.asmdba': group('The OSDBA group of Grid homes.'),
   'groups.asmoper': group('The OSOPER group of Grid homes.'),
   'groups.asmadmin': group('The OSASM group of Grid homes.'),
+  'verify.ignore': {
+    type: types.listOf(types.text, /,(?![^{]*\})/),
+    default: '',
+    description: 'Globs, from the top of a home, that home verify passes over.',
+  },
   'installer.method': {
     type: types.choice('clone', 'clonePl', 'response'),
     description: 'How to register a home, in place of the way that its release calls for.',

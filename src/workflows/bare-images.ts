@@ -7,7 +7,7 @@ import { damaged, explain } from '../core/errors.js';
 import { makeSharedDirectory, readIfPresent, statIfPresent, writeAtomic } from '../core/files.js';
 import { type BareImage, type Facts, FactsSchema, NO_DATA } from '../core/records.js';
 import { decodeText } from '../core/text.js';
-import { compareLevels } from '../oracle/levels.js';
+import { compareLevels, majorOf } from '../oracle/levels.js';
 import { isStorableName, keys } from '../store/layout.js';
 import { type Meta, parseMeta } from '../store/meta.js';
 import type { Session } from './session.js';
@@ -101,10 +101,13 @@ export async function readBareImage(
   read = factsInZip,
 ): Promise<BareImage> {
   const [meta, zip] = [await readMeta(session, name), await findZip(session, name, row)];
-  const facts = await read(session, name, zip);
-  // The script asked oraversion, which knows the level of a home that records no patches.
-  const version = meta.version && compareLevels(meta.version, facts.version) > 0 ? meta.version : facts.version;
-  return { ...describe(name, meta, row, zip), ...facts, version };
+  return { ...describe(name, meta, row, zip), ...withMetaLevel(await read(session, name, zip), meta) };
+}
+
+/** The script asked oraversion, which knows the level of a home that records no patches. */
+export function withMetaLevel(facts: Facts, { version }: Meta): Facts {
+  const isBetter = version && majorOf(version) === majorOf(facts.version) && compareLevels(version, facts.version) > 0;
+  return isBetter ? { ...facts, version } : facts;
 }
 
 /** For a listing, where a zip that cannot be read is shown by its note or row, and without either only warned of. */

@@ -1,6 +1,8 @@
 import { damagedImage } from '../archive/damage.js';
+import { decodeRange, streamRange } from '../archive/decode.js';
 import { decodeManifest, type Manifest } from '../archive/manifest.js';
-import { PlainZip } from '../archive/plain-zip.js';
+import { MAX_READ, PlainZip, type PreparedZip } from '../archive/plain-zip.js';
+import { isStream, rangesOf } from '../archive/ranges.js';
 import { openChunked, type Unpackable } from '../archive/unpack.js';
 import { ZipFile } from '../archive/zip-file.js';
 import { sha256 } from '../core/digest.js';
@@ -21,7 +23,11 @@ export async function withZip<T>(location: string, work: (zip: ZipFile) => Promi
   }
 }
 
-async function withStoredZip<T>({ store }: Session, key: string, work: (zip: ZipFile) => Promise<T>): Promise<T> {
+export async function withStoredZip<T>(
+  { store }: Session,
+  key: string,
+  work: (zip: ZipFile) => Promise<T>,
+): Promise<T> {
   if (!(await store.stat(key))) throw damagedImage(store.locate(key), 'it is missing from the store');
   return withZip(store.locate(key), work);
 }
@@ -57,7 +63,7 @@ export async function withContents<T>(
 }
 
 /** A zip of a home that ohctl installed holds that home's receipt, which must not become the new home's. */
-function plainContents(home: PlainZip): Unpackable {
+export function plainContents(home: PlainZip): PreparedZip {
   if (home.listed.every(({ type, mode }) => type !== 'file' || !((mode ?? 0) & 0o111))) {
     throw damaged(
       'NO_UNIX_MODES',
@@ -66,4 +72,27 @@ function plainContents(home: PlainZip): Unpackable {
     );
   }
   return home.filter((path) => !isWithin(path, RECEIPT_DIRECTORY) && path !== 'lost+found').prepare();
+}
+
+/** Some small files of an image, each checked, by path. */
+export function readFromImage(
+  session: Session,
+  record: ImageRecord,
+  { entries }: Manifest,
+  wanted: (path: string) => boolean,
+): Promise<Map<string, Buffer>> {
+  return withStoredZip(session, keys.zip(record.sha256), async (zip) => {
+    const files = new Map<string, Buffer>();
+    for (const file of entries
+      .filter((entry) => entry.type === 'file')
+      .filter(({ path, size }) => wanted(path) && size <= MAX_READ)) {
+      const parts: Buffer[] = [];
+      for (const range of rangesOf(file, zip.location)) {
+        if (isStream(range)) await streamRange(zip.handle, range, (data) => parts.push(data));
+        else parts.push(decodeRange(zip.read(Buffer.allocUnsafe(range.length), range.at), range, zip.location));
+      }
+      files.set(file.path, Buffer.concat(parts));
+    }
+    return files;
+  });
 }

@@ -1,10 +1,12 @@
 // What creating and importing an image have in common.
 
+import { sha256 } from '../core/digest.js';
 import { FORMAT } from '../core/documents.js';
 import { explain, usage } from '../core/errors.js';
 import { type BareImage, type Facts, type Image, type ImageRecord, NO_DATA, type State } from '../core/records.js';
+import { keys } from '../store/layout.js';
 import { isTaken, nameTaken, publishImage, refreshConveniences } from '../store/publish.js';
-import { readRecord } from '../store/records.js';
+import { listRecords, readRecord } from '../store/records.js';
 import type { Upload } from '../store/store.js';
 import { whoAmI } from './history.js';
 import type { Session } from './session.js';
@@ -79,17 +81,28 @@ async function finishEarlierRun({ store, catalog, reporter }: Session, name: str
 export async function recordImage(
   session: Session,
   draft: Image,
-  { manifest, ...data }: ImageData,
+  fresh: ImageData,
   zip: Upload,
   { force }: NewImageRequest,
 ): Promise<ImageRecord> {
   const { store, catalog, reporter } = session;
+  const { manifest, ...data } = await withSharedManifest(session, fresh);
   const record: ImageRecord = { ...draft, ...data, createdAt: new Date().toISOString() };
   const follow = async (): Promise<void> => {
     if (!(await followStore(session, record, force))) throw nameTaken(catalog, record.name);
   };
   await publishImage(store, { record, manifest, zip }, { force, follow, warn: (text) => reporter.warn(text) });
   return record;
+}
+
+/** One zip has one manifest. If the same zip came by another way, as an import or a creation, its manifest stays. */
+async function withSharedManifest({ store }: Session, data: ImageData): Promise<ImageData> {
+  const manifest = await store.read(keys.manifest(data.sha256));
+  if (!manifest || manifest.equals(data.manifest)) return data;
+  const twin = (await listRecords(store)).records.find(
+    (record) => record.sha256 === data.sha256 && record.manifestSha256 === sha256(manifest),
+  );
+  return twin ? { ...data, manifest, manifestSha256: twin.manifestSha256 } : data;
 }
 
 /** Gives the catalog whichever record the store has now, which after a race of two --force runs may not be ours. */

@@ -4,7 +4,7 @@ import type { Facts } from '../core/records.js';
 import { COMPS, readFacts } from '../oracle/facts.js';
 import type { HomeFiles } from '../oracle/home-files.js';
 
-function filesIn(home: PlainZip): HomeFiles {
+export function filesIn(home: PlainZip): HomeFiles {
   return { location: home.zip.location, read: (path) => home.read(path), list: (directory) => home.list(directory) };
 }
 

@@ -156,7 +156,7 @@ describe.skipIf(!SAMPLES)('real samples', () => {
     ['19c-rw', '/opt/oracle', 'OraDB19Home1', false],
     ['21c-ro', '/scratch/u01/app/appuser', 'OraDB21Home1', true],
   ])('orabasetab %s', (file, base, name, readOnly) => {
-    expect(readBaseTab(homeOf({ 'install/orabasetab': `orabasetab/${file}` }))).toEqual({ base, name, readOnly });
+    expect(readBaseTab(homeOf({ 'install/orabasetab': `orabasetab/${file}` }))).toMatchObject({ base, name, readOnly });
   });
 
   test('oratab', () => {

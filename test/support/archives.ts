@@ -27,7 +27,7 @@ export async function unpackZip({ path, manifest, ...record }, workers, target =
   const zip = new ZipFile(path);
   try {
     const contents = manifest ? openChunked(zip, manifest, record) : (await PlainZip.open(zip)).prepare();
-    await contents.unpack(target, workers, quietly);
+    await contents.unpack({ root: target, workers, advance: quietly });
     return target;
   } finally {
     zip.close();

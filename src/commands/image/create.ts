@@ -20,6 +20,12 @@ export default class ImageCreate extends BaseCommand {
     ...newImageFlags,
     exclude: Flags.string({ ...pattern, summary: 'Leave out more: a path or glob from the top of the home.' }),
     keep: Flags.string({ ...pattern, summary: 'Keep what the cleaning rules or --exclude would leave out.' }),
+    base: Flags.string({
+      summary: 'Reuse unchanged chunks of this image. Default: the one that the home came from.',
+      helpValue: 'IMAGE',
+      exclusive: ['no-base'],
+    }),
+    'no-base': Flags.boolean({ summary: 'Reuse nothing, and record no parent.' }),
     level: Flags.integer({
       min: 0,
       max: 9,
@@ -33,13 +39,24 @@ export default class ImageCreate extends BaseCommand {
     const { args, flags } = await this.parse(ImageCreate);
     const { home, level, exclude = [], keep = [] } = flags;
     const result = await this.withSession(flags, (session) =>
-      createImage(session, { ...newImageRequest(flags), name: args.name, home, exclude, keep, level }),
+      createImage(session, {
+        ...newImageRequest(flags),
+        name: args.name,
+        home,
+        base: flags['no-base'] ? false : flags.base,
+        exclude,
+        keep,
+        level,
+      }),
     );
-    return this.show(result, ({ image, leftOut, dryRun }) => [
+    return this.show(result, ({ image, leftOut, dryRun, reusedBytes }) => [
       ...renderChange(
         result,
         `Created the image ${image.name}: ${image.kind} ${image.version}, ${formatBytes(image.size)}.`,
       ),
+      ...(reusedBytes > 0
+        ? [`Reused ${formatBytes(reusedBytes)} of the home's ${formatBytes(image.unpackedSize ?? 0)}.`]
+        : []),
       ...renderLeftOut(leftOut, dryRun),
     ]);
   }

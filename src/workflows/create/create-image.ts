@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { totalSize } from '../../archive/manifest.js';
-import { type Packed, pack } from '../../archive/pack.js';
+import { pack } from '../../archive/pack.js';
 import type { LeftOut } from '../../archive/scan.js';
 import { type Workers, withWorkers } from '../../archive/workers.js';
 import { refused, usage } from '../../core/errors.js';
@@ -15,11 +15,12 @@ import { performRecorded } from '../history.js';
 import { findHome, type HomeRef, hostInventory, readHomeFacts } from '../homes.js';
 import { type HookFacts, hookSteps } from '../hooks.js';
 import { type ImageView, viewImage } from '../images.js';
-import { checkCanRecord, draftImage, type NewImageRequest, recordImage } from '../new-image.js';
+import { checkCanRecord, draftImage, type ImageData, type NewImageRequest, recordImage } from '../new-image.js';
 import { runnerFor } from '../oracle-programs.js';
 import { readReceipt } from '../receipt.js';
 import type { Session } from '../session.js';
 import type { Change, Step } from '../steps.js';
+import { findLineage, withBase } from './base-image.js';
 import { selectContents } from './select-contents.js';
 
 export interface CreateRequest extends NewImageRequest {
@@ -28,11 +29,15 @@ export interface CreateRequest extends NewImageRequest {
   exclude: string[];
   keep: string[];
   level: number | undefined;
+  /** False for --no-base. */
+  base: string | false | undefined;
 }
 
 export interface CreateResult extends Change {
   image: ImageView;
   leftOut: LeftOut[];
+  /** How many bytes of the home were copied from the base image instead of being deflated. */
+  reusedBytes: number;
 }
 
 export function createImage(session: Session, request: CreateRequest): Promise<CreateResult> {
@@ -48,7 +53,8 @@ async function create(session: Session, request: CreateRequest, workers: Workers
   const root = canonical(source.path);
   const facts = await readSourceFacts(session, source);
   checkOutsideHome(session, root);
-  let image: Image = draftImage(session, name, facts, request, { sourcePath: source.path, parent: null });
+  const lineage = await findLineage(session, source.path, name, request);
+  let image: Image = draftImage(session, name, facts, request, { sourcePath: source.path, parent: lineage.parent });
   await checkCanRecord(session, image, request);
 
   const select = (): ReturnType<typeof selectContents> =>
@@ -58,7 +64,8 @@ async function create(session: Session, request: CreateRequest, workers: Workers
   // A hook may tidy the home, so what it holds is decided only after that.
   let selection = before.length > 0 && !session.dryRun ? undefined : select();
   let zip: Upload | undefined;
-  let packed: Packed;
+  let packed: ImageData;
+  let reusedBytes = 0;
 
   const steps: Step[] = [
     ...before,
@@ -69,9 +76,16 @@ async function create(session: Session, request: CreateRequest, workers: Workers
         const { entries } = selection;
         const upload = await store.upload();
         zip = upload;
-        packed = await withProgress(reporter, 'Packing', totalSize(entries), (advance) =>
-          pack({ root, entries, level: request.level }, (data) => upload.write(data), workers, advance),
+        const { fromBase, ...data } = await withBase(session, lineage.base, (base) =>
+          withProgress(reporter, 'Packing', totalSize(entries), (advance) =>
+            pack({ root, entries, level: request.level, base }, (bytes) => upload.write(bytes), workers, advance),
+          ),
         );
+        [packed, reusedBytes] = [data, fromBase.copied];
+        if (fromBase.damaged > 0)
+          reporter.warn(
+            `The image ${lineage.base?.name} is damaged, so parts of it were not reused. The new image is whole.`,
+          );
       },
     },
     {
@@ -86,7 +100,7 @@ async function create(session: Session, request: CreateRequest, workers: Workers
   const change = await performRecorded(session, { action: 'image create', image: name }, steps).finally(() =>
     zip?.close(),
   );
-  return { ...change, image: await viewImage(session, image), leftOut: selection?.leftOut ?? [] };
+  return { ...change, image: await viewImage(session, image), leftOut: selection?.leftOut ?? [], reusedBytes };
 }
 
 function findSource(session: Session, given: string | undefined): HomeRef {

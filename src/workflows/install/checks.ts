@@ -50,7 +50,7 @@ export function chooseEdition(
     );
   if (!image.edition || chosen === image.edition) return chosen;
   // Oracle's own zips serve both editions, whatever their library says.
-  if (image.sourcePath === null) {
+  if (image.sha256 === null || image.imported) {
     reporter.warn(`The zip of ${image.name} is linked as ${image.edition}; the installer is asked for ${chosen}.`);
     return chosen;
   }

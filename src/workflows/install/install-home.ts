@@ -21,6 +21,7 @@ import { emptyHome } from '../remove/delete-home.js';
 import { checkUnused } from '../remove/in-use.js';
 import type { Session } from '../session.js';
 import { type Step, unchanged } from '../steps.js';
+import { baselineStep } from './baseline-step.js';
 import { checkPublished, checkRootScripts } from './checks.js';
 import { configureSteps } from './configure-steps.js';
 import { type Existing, findExisting, type Wish } from './existing.js';
@@ -37,6 +38,7 @@ interface Install extends Wish {
   owner: Account;
   inventory: Inventory;
   lock: Lock | undefined;
+  workers: Workers;
 }
 
 export async function installHome(session: Session, request: InstallRequest): Promise<InstallResult> {
@@ -54,15 +56,15 @@ export async function installHome(session: Session, request: InstallRequest): Pr
 
   return withHostLock(session, async (lock) => {
     const inventory = soundInventory(session);
-    const install: Install = { ...wish, owner, inventory, lock };
     const existing = await findExisting(session, wish, inventory);
     if (existing.found === 'installed') return alreadyInstalled(session, existing);
-    if (existing.found === 'unfinished') return finishInstall(session, install, existing);
-    return withWorkers(session.settings.threads, session.signal, (workers) =>
-      withContents(session, wish.image, (contents) =>
-        withOpatch(request.opatch, (opatch) => freshInstall(session, install, existing, { contents, opatch, workers })),
-      ),
-    );
+    return withWorkers(session.settings.threads, session.signal, (workers) => {
+      const install: Install = { ...wish, owner, inventory, lock, workers };
+      if (existing.found === 'unfinished') return finishInstall(session, install, existing);
+      return withContents(session, wish.image, (contents) =>
+        withOpatch(request.opatch, (opatch) => freshInstall(session, install, existing, { contents, opatch })),
+      );
+    });
   });
 }
 
@@ -93,9 +95,9 @@ async function freshInstall(
   session: Session,
   install: Install,
   existing: Extract<Existing, { found: 'nothing' | 'scrap' }>,
-  { contents, opatch, workers }: { contents: Unpackable; opatch: Unpackable | undefined; workers: Workers },
+  { contents, opatch }: { contents: Unpackable; opatch: Unpackable | undefined },
 ): Promise<InstallResult> {
-  const { request, image, name, patches, owner, inventory, lock } = install;
+  const { request, image, name, patches, owner, inventory, lock, workers } = install;
   const { path } = existing;
   const plan = await planInstall(session, install, {
     path,
@@ -138,13 +140,19 @@ async function finishInstall(
   return { ...change, ...(await resultOf(session, home, receipt.rootScripts)), installerLog: null };
 }
 
-function closingSteps(session: Session, { request, lock }: Install, home: NewHome, rootScripts: RootScript[]): Step[] {
+function closingSteps(
+  session: Session,
+  { request, lock, workers }: Install,
+  home: NewHome,
+  rootScripts: RootScript[],
+): Step[] {
   const { settings } = session;
   const rac = request.rac ?? (settings.nodes.length > 0 || readStack(settings.oracleEtc)?.isCluster === true);
   return [
     ...configureSteps(session, home, rac, lock),
     rootScriptsStep(session, home, rootScripts),
     ...hookSteps(session, 'afterInstall', home.owner, () => hookFacts(home)),
+    baselineStep(session, home, workers),
     {
       title: 'Complete the receipt',
       async run() {

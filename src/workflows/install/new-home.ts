@@ -1,11 +1,16 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Manifest } from '../../archive/manifest.js';
 import { type Account, actAs } from '../../core/accounts.js';
 import { FORMAT } from '../../core/documents.js';
 import type { Image } from '../../core/records.js';
-import { type Receipt, writeReceipt } from '../receipt.js';
+import { RECEIPT_DIRECTORY, type Receipt, writeReceipt } from '../receipt.js';
 
 /** The home that an install is making, and the receipt that says how far it has got. */
 export class NewHome {
   receipt: Receipt;
+  /** A file that has not changed since `at`, by its file system's clock, still has the manifest's digests. */
+  unpacked: { manifest: Manifest; at: number } | undefined;
 
   constructor(
     readonly name: string,
@@ -30,6 +35,11 @@ export class NewHome {
   async note(progress: Partial<Receipt>): Promise<void> {
     this.receipt = { ...this.receipt, ...progress };
     await actAs(this.owner, () => writeReceipt(this.path, this.receipt));
+  }
+
+  async noteUnpacked(manifest: Manifest): Promise<void> {
+    await this.note({});
+    this.unpacked = { manifest, at: statSync(join(this.path, RECEIPT_DIRECTORY)).ctimeMs };
   }
 
   /** What to tell the user when a step fails after the installer has registered the home. */

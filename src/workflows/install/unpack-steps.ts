@@ -47,8 +47,9 @@ export function unpackStep(session: Session, home: NewHome, contents: Unpackable
       await home.note({ madeDirectory });
       await workers.ready();
       await withProgress(session.reporter, 'Unpacking', size, (advance) =>
-        actAs(owner, () => contents.unpack(path, workers, advance)),
+        actAs(owner, () => contents.unpack({ root: path, workers, advance })),
       );
+      if (contents.manifest) await home.noteUnpacked(contents.manifest);
     },
   };
 }
@@ -72,7 +73,7 @@ export async function withOpatch<T>(
 export function opatchStep({ owner, path }: NewHome, opatch: Unpackable, workers: Workers): Step {
   const replace = async (): Promise<void> => {
     removeTree(join(path, OPATCH));
-    await opatch.unpack(path, workers, () => {});
+    await opatch.unpack({ root: path, workers, advance: () => {} });
     // The installer would miss the files that only the old OPatch had.
     const file = join(path, FILES_LIST);
     const list = lstatIfPresent(join(path, 'install'))?.isDirectory() ? readIfPresent(file) : undefined;

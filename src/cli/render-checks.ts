@@ -1,0 +1,63 @@
+import { count, printable } from '../core/text.js';
+import type { Difference } from '../workflows/diff/diff.js';
+import { type Drift, summaryOf } from '../workflows/verify/verify-home.js';
+import { patchLines } from './render.js';
+import { columns, indented, section } from './tables.js';
+
+const MOST_LINES = 50;
+
+function firstLines(lines: string[]): string[] {
+  return lines.length > MOST_LINES
+    ? [...lines.slice(0, MOST_LINES), `and ${lines.length - MOST_LINES} more; --json lists all`]
+    : lines;
+}
+
+export function renderDrift(drift: Drift): string[] {
+  const { name, image, drifted, quick, patches } = drift;
+  const summary = summaryOf(drift);
+  const verdict = drifted
+    ? `has drifted: ${summary}`
+    : summary
+      ? `could not be verified whole: ${summary}`
+      : `is as it was installed from ${image}${quick ? ', by sizes and times' : ''}`;
+  const details = new Map([
+    ...drift.modes.map(({ path, was, now }) => [path, `mode ${was} is now ${now}`] as const),
+    ...drift.links.map(({ path, was, now }) => [path, `the link to ${was} now leads to ${now}`] as const),
+  ]);
+  const paths = (list: string[]): string[] =>
+    firstLines(list.map((path) => printable(details.has(path) ? `${path} (${details.get(path)})` : path)));
+  return [
+    printable(`${name} ${verdict}.`),
+    ...indented([
+      ...section('Modified:', paths(drift.modified)),
+      ...section('Missing:', paths(drift.missing)),
+      ...section('Added:', paths(drift.added)),
+      ...section('Patches that the image lacks:', patchLines(patches.added)),
+      ...section('Patches of the image that are no longer active:', patchLines(patches.lost)),
+      ...section('Cannot be read:', firstLines(columns(drift.unreadable.map(({ path, cause }) => [path, cause])))),
+    ]),
+  ];
+}
+
+export function renderDifference({ a, b, lostFixes, gainedFixes, options, patches, files }: Difference): string[] {
+  const onOff = (on: boolean): string => (on ? 'on' : 'off');
+  const lost = lostFixes.map(({ id, description, patch, comparedBy }) => [
+    `${comparedBy} ${id}`,
+    `from patch ${patch}`,
+    description,
+  ]);
+  const verdict = lost.length > 0 ? `loses ${count(lost.length, 'fix', 'fixes')}` : 'loses no fix';
+  return [
+    ...columns([
+      [' ', `${a.name} (${a.type})`, `${b.name} (${b.type})`],
+      ['Version', a.version, b.version],
+      ['Edition', a.edition, b.edition],
+      ...options.map((option) => [`Option ${option.name}`, onOff(option.a), onOff(option.b)]),
+    ]),
+    ...section('Patches added:', patchLines(patches.added)),
+    ...section('Patches removed:', patchLines(patches.removed)),
+    `Files: ${files.changed.length} changed, ${files.added.length} added, ${files.removed.length} removed, ${files.same} the same.`,
+    ...section(`Fixes that ${b.name} lacks:`, firstLines(columns(lost))),
+    printable(`Moving from ${a.name} to ${b.name} ${verdict}, and gains ${gainedFixes}.`),
+  ];
+}

@@ -1,0 +1,141 @@
+import { basename, resolve } from 'node:path';
+import { describeZip, readThrough } from '../archive/examine.js';
+import { type Entry, encodeManifest, totalSize } from '../archive/manifest.js';
+import { PlainZip } from '../archive/plain-zip.js';
+import { portableTarget } from '../archive/scan.js';
+import { withWorkers } from '../archive/workers.js';
+import type { ZipFile } from '../archive/zip-file.js';
+import { sha256 } from '../core/digest.js';
+import { damaged, notFound, usage } from '../core/errors.js';
+import { readTextIfPresent, statIfPresent } from '../core/files.js';
+import type { Image } from '../core/records.js';
+import { withProgress } from '../core/reporter.js';
+import { count, formatBytes, someOf } from '../core/text.js';
+import { ruleFinder } from '../oracle/cleaning.js';
+import { readBaseTab } from '../oracle/facts.js';
+import { checkName } from '../oracle/names.js';
+import { parseMeta } from '../store/meta.js';
+import type { Upload } from '../store/store.js';
+import { withMetaLevel } from './bare-images.js';
+import { performRecorded } from './history.js';
+import { plainContents, withZip } from './image-contents.js';
+import { type ImageView, viewImage } from './images.js';
+import { checkCanRecord, draftImage, type ImageData, type NewImageRequest, recordImage } from './new-image.js';
+import type { Session } from './session.js';
+import type { Change, Step } from './steps.js';
+import { filesIn, findZippedHome } from './zipped-home.js';
+
+export interface ImportRequest extends NewImageRequest {
+  zip: string;
+  name: string | undefined;
+  sha256: string | undefined;
+}
+
+export interface ImportResult extends Change {
+  image: ImageView;
+}
+
+/** Gives a zip from another tool a manifest and a record. Its bytes go into the store as they are. */
+export async function importImage(session: Session, request: ImportRequest): Promise<ImportResult> {
+  const path = resolve(request.zip);
+  if (request.sha256 !== undefined && !/^[0-9a-f]{64}$/i.test(request.sha256.trim())) {
+    throw usage(
+      'BAD_USAGE',
+      `"${request.sha256}" is no SHA-256 digest: that has 64 hexadecimal digits.`,
+      'Copy the sha256sum from the download page.',
+    );
+  }
+  if (!statIfPresent(path)?.isFile())
+    throw notFound('ZIP_NOT_FOUND', `There is no file ${path}.`, 'Give the path of the zip.');
+  const name = checkName(request.name ?? basename(path).replace(/\.zip$/i, ''), 'image');
+  return withZip(path, (zip) => importZip(session, request, name, zip));
+}
+
+async function importZip(session: Session, request: ImportRequest, name: string, zip: ZipFile): Promise<ImportResult> {
+  const { store, reporter, signal } = session;
+  const { home, facts, wrapper } = findZippedHome(await PlainZip.open(zip));
+  const contents = plainContents(home);
+  const meta = parseMeta(readTextIfPresent(zip.location.replace(/(\.zip)?$/i, '.meta')) ?? '');
+  const described = { ...request, description: request.description || (meta.description ?? '') };
+  let image: Image = {
+    ...draftImage(session, name, withMetaLevel(facts, meta), described, { sourcePath: zip.location, parent: null }),
+    imported: true,
+  };
+  await checkCanRecord(session, image, request);
+  if (wrapper)
+    reporter.warn(
+      `The home lies in ${wrapper}/ inside the zip. ohctl installs it without that directory; plain unzip would not.`,
+    );
+  warnOfSecrets(session, image, contents.entries);
+
+  const copy = async (take?: (data: Buffer) => void): Promise<Awaited<ReturnType<typeof readThrough>>> => {
+    const whole = await withProgress(reporter, 'Reading', zip.size, (advance) =>
+      readThrough(zip, signal, (data) => [take?.(data), advance(data.length)]),
+    );
+    if (request.sha256 === undefined || whole.sha256 === request.sha256.trim().toLowerCase()) return whole;
+    throw damaged(
+      'WRONG_DIGEST',
+      `${zip.location} has the SHA-256 ${whole.sha256}, not ${request.sha256}.`,
+      'Download it again, and check that the digest belongs to this file.',
+    );
+  };
+  if (session.dryRun && request.sha256 !== undefined) await copy();
+
+  let upload: Upload | undefined;
+  let whole: Awaited<ReturnType<typeof copy>>;
+  let data: ImageData;
+  const steps: Step[] = [
+    {
+      title: `Copy ${zip.location} into the store: ${formatBytes(zip.size)}`,
+      async run() {
+        upload = await store.upload();
+        whole = await copy((part) => upload?.write(part));
+      },
+    },
+    {
+      title: `Check and hash its ${count(contents.entries.length, 'entry', 'entries')}`,
+      async run() {
+        const unpackedSize = totalSize(contents.entries);
+        const entries = await withWorkers(session.settings.threads, signal, (workers) =>
+          withProgress(reporter, 'Checking', unpackedSize, (advance) => describeZip(contents, workers, advance)),
+        );
+        const manifest = encodeManifest(withPortableLinks(entries, readBaseTab(filesIn(home)).home), wrapper);
+        data = { ...whole, manifest, manifestSha256: sha256(manifest), entries: entries.length, unpackedSize };
+      },
+    },
+    {
+      title: `Record the image ${name} in ${store.location}`,
+      async run() {
+        image = await recordImage(session, image, data, upload as Upload, request);
+      },
+    },
+  ];
+  const change = await performRecorded(session, { action: 'image import', image: name }, steps).finally(() =>
+    upload?.close(),
+  );
+  return { ...change, image: await viewImage(session, image) };
+}
+
+function warnOfSecrets(
+  { reporter }: Session,
+  { kind }: Image,
+  entries: readonly { type: string; path: string }[],
+): void {
+  const findRule = ruleFinder(kind);
+  const secrets = entries
+    .filter(({ type, path }) => type === 'file' && findRule(path, false)?.worthSaving)
+    .map(({ path }) => path);
+  if (secrets.length === 0) return;
+  reporter.warn(
+    `The zip holds password, parameter or network files or wallets, and every home from it will have them: ${someOf(secrets, 20)}. To be rid of them, install it once and create an image from that home.`,
+  );
+}
+
+/** The zip stays as it is, but the manifest can still keep new homes from pointing into the one that was zipped. */
+function withPortableLinks(entries: Entry[], source: string | undefined): Entry[] {
+  return entries.map((entry) =>
+    entry.type === 'link' && source?.startsWith('/')
+      ? { ...entry, target: portableTarget(source, entry.path, entry.target) }
+      : entry,
+  );
+}
