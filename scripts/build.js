@@ -1,4 +1,4 @@
-// Brings a checkout up to date: dependencies, dist/ and oclif's command manifest. Does nothing when they are current.
+// Brings a checkout up to date: dependencies, dist/, bundle/ and oclif's command manifest. Does nothing when they are current.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -30,10 +30,36 @@ function dependenciesAreCurrent() {
   );
 }
 
+/** What `ohctl` runs: the same code as dist/, in a few files, because loading three hundred slows every start. */
+async function bundle() {
+  const { build } = await import('esbuild');
+  await build({
+    absWorkingDir: root,
+    entryPoints: ['dist/cli/main.js', 'dist/commands/**/*.js', 'dist/archive/worker.js'],
+    outbase: 'dist',
+    outdir: 'bundle',
+    // Chunks lie as deep as the modules did, so that paths from import.meta.url still hold.
+    chunkNames: 'chunks/[hash]',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    minifyWhitespace: true,
+    lineLimit: 200,
+    // These load files of their own at run time, or are loaded only if present.
+    external: ['oracledb', 'tinypool', 'unzipper', 'undici', 'typescript', 'ts-node', 'tsx'],
+    banner: {
+      js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
+    },
+    logLevel: 'error',
+  });
+}
+
 async function compile() {
-  rmSync(at('dist'), { recursive: true, force: true });
-  rmSync(at('oclif.manifest.json'), { force: true });
+  for (const path of ['dist', 'bundle', 'oclif.manifest.json']) rmSync(at(path), { recursive: true, force: true });
   run(process.execPath, at('node_modules/typescript/bin/tsc'));
+  await bundle();
   // With a manifest, oclif imports only the command that runs.
   const { Plugin, settings } = await import('@oclif/core');
   settings.enableAutoTranspile = false;
@@ -45,7 +71,13 @@ async function compile() {
 try {
   if (!dependenciesAreCurrent()) run('npm', 'ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
   const sources = readdirSync(at('src'), { recursive: true }).filter((path) => path.endsWith('.ts'));
-  const inputs = ['package.json', 'tsconfig.json', ...sources.sort().map((path) => join('src', path))];
+  const inputs = [
+    'package.json',
+    'package-lock.json',
+    'tsconfig.json',
+    'scripts/build.js',
+    ...sources.sort().map((path) => join('src', path)),
+  ];
   await whenChanged('dist/.stamp', inputs, compile);
 } catch (error) {
   console.error(`The build failed: ${error.message}`);

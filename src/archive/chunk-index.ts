@@ -4,13 +4,13 @@ import type { Manifest } from './manifest.js';
 export interface Place {
   at: number;
   length: number;
-  /** Of the packed bytes. */
-  crc: number;
+  /** The short digest of the packed bytes. */
+  packed: string;
 }
 
-// A slot is the digest, then: at (8 bytes), length (4), CRC (4), and whether the chunk ends its deflate stream (1).
+// A slot is the digest, then: at (8 bytes), length (4), short digest (16), and whether the chunk ends its deflate stream (1).
 const DIGEST = 32;
-const SLOT = DIGEST + 17;
+const SLOT = DIGEST + 29;
 
 /** Visits the slots where a digest may lie, up to the first empty one. */
 function* probe(table: Buffer, digest: Buffer): Generator<Buffer> {
@@ -24,7 +24,7 @@ function* probe(table: Buffer, digest: Buffer): Generator<Buffer> {
 }
 
 function matches(slot: Buffer, digest: Buffer, last: boolean): boolean {
-  return digest.compare(slot, 0, DIGEST) === 0 && slot.readUInt8(DIGEST + 16) === Number(last);
+  return digest.compare(slot, 0, DIGEST) === 0 && slot.readUInt8(DIGEST + 28) === Number(last);
 }
 
 /** A hash table of an image's deflated chunks by digest, in memory that every thread can read without a copy. */
@@ -36,7 +36,7 @@ export function indexChunks({ entries }: Manifest): Buffer {
   );
   const table = Buffer.from(new SharedArrayBuffer((2 * chunks.length + 1) * SLOT));
   // Copying a chunk that deflate did not shrink would save nothing.
-  for (const { sha256, at, length, crc, last } of chunks.filter(
+  for (const { sha256, at, length, packed, last } of chunks.filter(
     (chunk) => chunk.length > 0 && chunk.length < chunk.size,
   )) {
     const digest = Buffer.from(sha256, 'hex');
@@ -45,8 +45,8 @@ export function indexChunks({ entries }: Manifest): Buffer {
       digest.copy(slot);
       slot.writeDoubleLE(at, DIGEST);
       slot.writeUInt32LE(length, DIGEST + 8);
-      slot.writeUInt32LE(crc, DIGEST + 12);
-      slot.writeUInt8(Number(last), DIGEST + 16);
+      slot.write(packed, DIGEST + 12, 16, 'hex');
+      slot.writeUInt8(Number(last), DIGEST + 28);
       break;
     }
   }
@@ -61,7 +61,7 @@ export function findChunk(table: Buffer, sha256: string, last: boolean): Place |
       return {
         at: slot.readDoubleLE(DIGEST),
         length: slot.readUInt32LE(DIGEST + 8),
-        crc: slot.readUInt32LE(DIGEST + 12),
+        packed: slot.toString('hex', DIGEST + 12, DIGEST + 28),
       };
   }
   return undefined;

@@ -1,13 +1,12 @@
-import { crc32 } from 'node:zlib';
-import { sha256 } from '../core/digest.js';
+import { sha256, shortDigest } from '../core/digest.js';
 import { Exit, OhctlError } from '../core/errors.js';
 import { release } from './codec.js';
 import { decodeRange, streamRange } from './decode.js';
 import { isStream, type PackedRange } from './ranges.js';
 import { readZip, type ZipHandle } from './zip-file.js';
 
-/** A range's chunk digests and the CRC of its packed bytes, or what is wrong with it. */
-export type Examined = { digests: string[]; crc: number } | { problem: string };
+/** A range's chunk digests and the short digest of its packed bytes, or what is wrong with it. */
+export type Examined = { digests: string[]; packed: string } | { problem: string };
 
 /** Checks each range and writes nothing. One damaged range does not hide the next. */
 export async function examineBatch({ zip, ranges }: { zip: ZipHandle; ranges: PackedRange[] }): Promise<Examined[]> {
@@ -15,7 +14,7 @@ export async function examineBatch({ zip, ranges }: { zip: ZipHandle; ranges: Pa
   for (const range of ranges) {
     try {
       results.push(
-        isStream(range) ? { digests: await streamRange(zip, range, () => {}, true), crc: 0 } : examine(zip, range),
+        isStream(range) ? { digests: await streamRange(zip, range, () => {}, true), packed: '' } : examine(zip, range),
       );
     } catch (error) {
       if (!(error instanceof OhctlError) || error.exitCode !== Exit.damaged) throw error;
@@ -28,7 +27,10 @@ export async function examineBatch({ zip, ranges }: { zip: ZipHandle; ranges: Pa
 function examine(zip: ZipHandle, range: PackedRange): Examined {
   const packed = readZip(zip, Buffer.allocUnsafe(range.length), range.at);
   const data = decodeRange(packed, range, zip.location);
-  const examined = { digests: typeof range.check === 'number' ? [sha256(data)] : range.check, crc: crc32(packed) };
+  const examined = {
+    digests: typeof range.check === 'number' ? [sha256(data)] : range.check,
+    packed: shortDigest(packed),
+  };
   if (range.deflated) release(data);
   release(packed);
   return examined;

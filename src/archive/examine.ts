@@ -68,7 +68,7 @@ export async function describeZip(
       sha256: result.digests[n] as string,
       size: Math.min(CHUNK_SIZE, entry.size - offset),
       ...(isStream(range) ? { at: 0, length: 0 } : place),
-      crc: result.crc,
+      packed: result.packed,
     }));
     return { ...entry, deflated: range.deflated, chunks, ...(isStream(range) && { stream: place }) };
   });

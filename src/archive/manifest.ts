@@ -12,13 +12,13 @@ const MAX_MANIFEST_BYTES = 400_000_000;
 
 const ChunkSize = v.pipe(Size, v.maxValue(MAX_CHUNK));
 
-/** `size` bytes of a file with that digest, which lie packed in the zip at `at` for `length` bytes, with that `crc`. */
+/** `size` bytes of a file with that digest, which lie packed in the zip at `at` for `length` bytes. `packed` is their short digest. */
 const ChunkSchema = v.object({
   sha256: Digest,
   size: ChunkSize,
   at: Size,
   length: ChunkSize,
-  crc: v.pipe(Size, v.maxValue(0xffffffff)),
+  packed: v.string(),
 });
 
 const common = {

@@ -1,6 +1,6 @@
 import { type BigIntStats, fstatSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
-import { sha256 } from '../core/digest.js';
+import { sha256, shortDigest } from '../core/digest.js';
 import { errnoOf, explain, failure, isMissing, type OhctlError } from '../core/errors.js';
 import { readFully, withFile } from '../core/files.js';
 import { onDisk } from '../core/paths.js';
@@ -19,7 +19,7 @@ export interface Piece {
 
 export interface PackedPiece {
   packed: Uint8Array;
-  packedCrc: number;
+  packedDigest: string;
   deflated: boolean;
   fromBase: 'copied' | 'damaged' | undefined;
   size: number;
@@ -55,11 +55,11 @@ export function packBatch({ root, pieces, level, base, output }: PackJob): Packe
       : read(root, piece);
     const digest = sha256(data);
     const last = offset + piece.size === file.size;
-    const copy = base && copyFromBase(base, data, digest, last);
+    const copy = base && copyFromBase(base, digest, last);
     const isCopy = copy !== undefined && copy !== 'damaged';
     const deflate = (): ReturnType<typeof packWhole> =>
       piece.size === file.size ? packWhole(data, level) : { packed: packPart(data, level, last), deflated: true };
-    const { packed, deflated } = isCopy ? { packed: copy, deflated: true } : deflate();
+    const { packed, deflated } = isCopy ? { packed: copy.bytes, deflated: true } : deflate();
 
     // A file that grew since the scan may not fit; it then travels as a copy.
     const fits = filled + packed.length <= output.length;
@@ -70,7 +70,7 @@ export function packBatch({ root, pieces, level, base, output }: PackJob): Packe
     const fromBase = isCopy ? 'copied' : copy;
     return {
       packed: place,
-      packedCrc: crc32(place),
+      packedDigest: isCopy ? copy.digest : shortDigest(place),
       deflated,
       size: data.length,
       crc: crc32(data),

@@ -103,7 +103,7 @@ class Assembly {
       size: result.size,
       at,
       length: result.packed.length,
-      crc: result.packedCrc,
+      packed: result.packedDigest,
     });
     if (result.fromBase) this.#fromBase[result.fromBase] += result.size;
     if (whole) return;

@@ -1,7 +1,7 @@
-import { crc32 } from 'node:zlib';
+import { shortDigest } from '../core/digest.js';
 import { CHUNK_SIZE } from './batches.js';
 import { findChunk } from './chunk-index.js';
-import { asBuffer, inflateChunk, release } from './codec.js';
+import { asBuffer } from './codec.js';
 import { readZip, type ZipHandle } from './zip-file.js';
 
 /** An earlier image whose packed chunks may be copied instead of deflating the same bytes again. */
@@ -12,25 +12,17 @@ export interface Base {
 
 const scratch = Buffer.allocUnsafe(CHUNK_SIZE);
 
-/**
- * The base's packed form of `data`, valid until the next call; 'damaged' if the base should have it and does not.
- * The CRC vouches for how the bytes are framed, and inflating them for what they hold.
- */
+/** The base's packed form of the chunk with that digest, valid until the next call; 'damaged' if it is not as the manifest says. */
 export function copyFromBase(
   { zip, index }: Base,
-  data: Buffer,
   sha256: string,
   last: boolean,
-): Buffer | 'damaged' | undefined {
+): { bytes: Buffer; digest: string } | 'damaged' | undefined {
   const place = findChunk(asBuffer(index), sha256, last);
   if (!place || place.length > scratch.length) return undefined;
   try {
-    const packed = readZip(zip, scratch.subarray(0, place.length), place.at);
-    if (crc32(packed) !== place.crc) return 'damaged';
-    const inflated = inflateChunk(packed, data.length);
-    const isSame = inflated.equals(data);
-    release(inflated);
-    return isSame ? packed : 'damaged';
+    const bytes = readZip(zip, scratch.subarray(0, place.length), place.at);
+    return shortDigest(bytes) === place.packed ? { bytes, digest: place.packed } : 'damaged';
   } catch {
     return 'damaged';
   }

@@ -30,7 +30,8 @@ export class Workers {
     private readonly signal?: AbortSignal,
   ) {
     this.#pool = new Tinypool({
-      filename: new URL('./worker.js', import.meta.url).href,
+      // This path holds from the bundle's chunks too.
+      filename: new URL('../archive/worker.js', import.meta.url).href,
       minThreads: threads,
       maxThreads: threads,
       concurrentTasksPerWorker: TASKS_PER_THREAD,

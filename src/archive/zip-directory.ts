@@ -45,7 +45,7 @@ function tailSizeOf(zip: ZipFile): number {
 }
 
 export async function readDirectory(zip: ZipFile): Promise<Listed[]> {
-  const { Open } = await import('unzipper');
+  const { Open } = (await import('unzipper')).default;
   const tailSize = tailSizeOf(zip);
   const { promise: readFailed, reject } = rejectable();
   function* from(offset: number): Generator<Buffer> {

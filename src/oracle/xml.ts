@@ -1,10 +1,6 @@
-import { createRequire } from 'node:module';
-import type * as FastXml from 'fast-xml-parser';
+import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { causeOf, damaged, type OhctlError } from '../core/errors.js';
 import { decodeText } from '../core/text.js';
-
-// The package's CommonJS build is one file, and loads several times faster than its many modules.
-const { XMLParser, XMLValidator } = createRequire(import.meta.url)('fast-xml-parser') as typeof FastXml;
 
 export interface Element {
   name: string;

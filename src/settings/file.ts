@@ -21,7 +21,7 @@ function readText(path: string): string | undefined {
 export async function readSettingsFile(path: string): Promise<FileValues | undefined> {
   const text = readText(path);
   if (text === undefined) return undefined;
-  const yaml = await import('yaml');
+  const { default: yaml } = await import('yaml');
   const lineCounter = new yaml.LineCounter();
   // Every value stays text until its setting's type reads it, so a group named 007 or "no" is kept as written.
   const document = yaml.parseDocument(text, { schema: 'failsafe', lineCounter, prettyErrors: false });

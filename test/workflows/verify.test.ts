@@ -1,0 +1,134 @@
+import { execFileSync } from 'node:child_process';
+import * as fs from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { databaseUpdate } from '#dist/demo/patches.js';
+import { signsOfUse } from '#dist/demo/practice-home.js';
+import { canBeOrdinary, Host } from '../support/host.js';
+import { edit, flipByte, prose, read } from '../support/trees.js';
+
+const CLEAN = { drifted: false, modified: [], missing: [], added: [], unreadable: [] };
+
+async function installed(more = {}, flags = () => '') {
+  const host = new Host();
+  const image = await host.addImage('img', {}, more);
+  await host.ok(`home install img ${flags(host)}`);
+  return { host, image, at: (path) => host.home('img', path) };
+}
+
+test("the installer's work, root.sh and a running database are no drift", async () => {
+  const { host, at } = await installed(
+    {},
+    (it) => `--apply-ru ${it.addPatch(databaseUpdate('35643107', '19.21.0.0.231017'))}`,
+  );
+  host.write(
+    {
+      ...signsOfUse('X'),
+      'install/root_host.log': '',
+      'bin/sqlnet.log': '',
+      'log/diag/a/b': '',
+      'site/agent.conf': '',
+    },
+    at(''),
+  );
+  fs.chmodSync(at('bin/extjob'), 0o4750);
+  const drift = await host.ok('home verify img', { OHCTL_VERIFY_IGNORE: 'site' });
+  expect(drift).toMatchObject({ ...CLEAN, patches: { added: [{ id: '35643107' }], lost: [{ id: '29517242' }] } });
+  const all = await host.run('home verify --json', { OHCTL_VERIFY_IGNORE: 'site' });
+  expect(all).toMatchObject({
+    status: 0,
+    json: [{ name: 'img' }],
+    stderr: expect.stringContaining('src_img has no baseline'),
+  });
+  expect(await host.fails(4, 'home verify src_img')).toContain('image diff');
+});
+
+test('every kind of drift is reported, exits 10 and reaches the catalog', async () => {
+  const { host, at } = await installed({ 'lib/big': prose(9e6), 'was/file': '', 'gone/a': '' });
+  flipByte(at('lib/big'), 8e6);
+  fs.appendFileSync(at('root.sh'), 'evil\n');
+  fs.chmodSync(at('bin/sqlplus'), 0o4755);
+  for (const path of ['gone', 'lib/libclntsh.so', 'was/file']) fs.rmSync(at(path), { recursive: true });
+  host.write({ 'lib/libclntsh.so': { link: 'other' }, 'was/file': { directory: true }, 'bin/new': '' }, at(''));
+  edit(at('inventory/ContentsXML/oui-patch.xml'), 'REF_ID="29585399"', 'REF_ID="1234567"');
+  fs.utimesSync(at('rdbms/admin/catalog.sql'), 1, 1);
+
+  const env = { OHCTL_HOST: 'h' };
+  const drift = await host.exits(10, 'home verify img', env);
+  expect(drift).toMatchObject({
+    drifted: true,
+    modified: [
+      'bin/sqlplus',
+      'inventory/ContentsXML/oui-patch.xml',
+      'lib/big',
+      'lib/libclntsh.so',
+      'root.sh',
+      'was/file',
+    ],
+    missing: ['gone', 'gone/a'],
+    added: ['bin/new'],
+    modes: [{ path: 'bin/sqlplus', was: '0755', now: '4755' }],
+    links: [{ path: 'lib/libclntsh.so', was: 'libclntsh.so.19.1', now: 'other' }],
+    patches: { added: [{ id: '1234567' }], lost: [{ id: '29585399' }] },
+  });
+  expect(await host.exits(10, 'home verify img --quick', env)).toEqual({ ...drift, quick: true });
+  await host.ok('home install img -n other', env);
+  expect(JSON.parse(read(host.store, 'homes/h/img.json')).drift).toBe(
+    '6 modified, 2 missing, 1 added, 1 patches added, 1 patches lost',
+  );
+});
+
+test('a change that keeps size and time is caught, except by --quick', async () => {
+  const { host, at } = await installed();
+  execFileSync('cp', ['-p', at('bin/sqlplus'), join(host.root, 'before')]);
+  flipByte(at('bin/sqlplus'), 100);
+  execFileSync('touch', ['-r', join(host.root, 'before'), at('bin/sqlplus')]);
+  expect(await host.ok('home verify img --quick')).toMatchObject(CLEAN);
+  expect((await host.exits(10, 'home verify img')).modified).toEqual(['bin/sqlplus']);
+});
+
+test('what the install itself changed under an old time is in the baseline as it was left', async () => {
+  const host = new Host();
+  await host.addImage('img');
+  const hook = 'cd "$ORACLE_HOME/bin"; touch -r sqlplus ../.ohctl/t; printf X 1<>sqlplus; touch -r ../.ohctl/t sqlplus';
+  await host.ok('home install img', { OHCTL_HOOKS_AFTER_INSTALL: hook });
+  expect(await host.ok('home verify img')).toMatchObject(CLEAN);
+});
+
+test.skipIf(!canBeOrdinary)('what cannot be read is named, and neither passed nor called missing', async () => {
+  const host = new Host();
+  await host.addImage('img', {}, { 'shut/a': '', closed: 'x' });
+  await host.ok('home install img', { OHCTL_HOOKS_AFTER_INSTALL: 'cd "$ORACLE_HOME"; chmod 0 shut closed' });
+  const { unreadable, ...drift } = await host.exits(1, 'home verify img');
+  expect([drift.drifted, drift.missing, unreadable.map(({ path }) => path).sort()]).toEqual([
+    false,
+    [],
+    ['closed', 'shut'],
+  ]);
+});
+
+test('image verify names every damaged file of every damaged image', async () => {
+  const host = new Host();
+  const [, data, directory, manifest] = await Promise.all(
+    ['whole', 'data', 'directory', 'manifest'].map((name) => host.addImage(name, {}, { big: prose(5e6, name) })),
+  );
+  expect(await host.ok('image verify')).toHaveLength(4);
+  const { entries } = host.manifest(data);
+  for (const path of ['big', 'bin/oracle'])
+    flipByte(host.dataFile(data), entries.find((entry) => entry.path === path).chunks.at(-1).at + 9);
+  flipByte(host.dataFile(directory), fs.readFileSync(host.dataFile(directory)).lastIndexOf('bin/sqlplus') + 5);
+  fs.truncateSync(host.dataFile(manifest, 'manifest.json.gz'), 10);
+  host.write({ 'images/record.json': '' }, host.store);
+
+  const { error } = await host.exits(5, 'image verify');
+  expect(error.message).toContain('Damaged files: big, bin/oracle.');
+  expect(error.images.map(({ name, ok, files }) => [name, ok, ...files])).toEqual([
+    ['data', false, 'big', 'bin/oracle'],
+    ['directory', false, 'bin/sqlplus'],
+    ['manifest', false],
+    ['record', false],
+    ['whole', true],
+  ]);
+  expect(await host.ok('image verify whole')).toMatchObject({ ok: true });
+  await host.fails(3, 'image verify none');
+});
