@@ -1,7 +1,10 @@
 // Each measure runs its contenders and returns rows for the table of results.
+import { execFile } from 'node:child_process';
 import { chmodSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
 import { measureTree } from './corpus.js';
+import { serveFiles } from './file-server.js';
 import { atLeast, atMost } from './timing.js';
 
 /** Commands that take under a second need more rounds for a steady median. */
@@ -187,4 +190,22 @@ function list(watch, { host }) {
   ];
 }
 
-export const MEASURES = { create, install, memory, reuse, verify, list };
+/** Counts what a loopback server really sends while a host that has the old image installs the new one. */
+async function wire(watch, { host }) {
+  watch.shell(`${REMOVE_COPY}; ${CREATE}; ${INSTALL}; ohctl home install bench --name patched --root-scripts print`);
+  console.log(`  Changed: ${(100 * patchTenth(join(host.base, 'product/patched'))).toFixed(1)}% of the bytes`);
+  watch.shell('ohctl image create next --home patched; ohctl home remove patched --yes');
+  const server = await serveFiles(join(host.root, 'store'));
+  const started = performance.now();
+  await promisify(execFile)('ohctl', ['home', 'install', 'next', '--root-scripts', 'print'], {
+    env: { ...watch.env, OHCTL_STORE: server.url },
+  }).finally(server.close);
+  const size = sizeOf(watch, 'store/next.zip');
+  console.log(
+    `  Sent ${(server.bytes() / 1e6).toFixed(1)} MB of ${(size / 1e6).toFixed(0)} MB in ${server.requests()} requests; the install took ${((performance.now() - started) / 1000).toFixed(1)} s`,
+  );
+  watch.shell(`ohctl home verify next; ohctl home remove next --yes; ohctl image delete next --yes; ${REMOVE_COPY}`);
+  return [atMost('Share of the image on the wire, a tenth changed (%)', (100 * server.bytes()) / size, 15)];
+}
+
+export const MEASURES = { create, install, memory, reuse, verify, list, wire };

@@ -34,7 +34,7 @@ function buildSource(host, realHome) {
   return source;
 }
 
-function benchmark(root) {
+async function benchmark(root) {
   const host = new PracticeHost(root, isRoot() ? findAccount('nobody') : currentAccount()).create();
   console.log(
     `Machine: ${availableParallelism()} cores, ${cpus()[0]?.model}, Node ${process.version}. Medians of ${values.rounds} rounds, warm cache.`,
@@ -51,10 +51,11 @@ function benchmark(root) {
   };
   const watch = new Stopwatch(root, env, Number(values.rounds));
 
-  const rows = chosen.flatMap((name) => {
+  const rows = [];
+  for (const name of chosen) {
     console.log(`\n${name}`);
-    return MEASURES[name](watch, { host, source });
-  });
+    rows.push(...(await MEASURES[name](watch, { host, source })));
+  }
   console.log('\n| Measure | Result | Target | |\n| --- | --- | --- | --- |');
   for (const { measure, value, target, met } of rows)
     console.log(`| ${measure} | ${value.toFixed(value < 100 ? 2 : 0)} | ${target} | ${met ? 'met' : 'MISSED'} |`);
@@ -66,7 +67,7 @@ try {
   if (unknown) throw new Error(`There is no measure ${unknown}. There are: ${Object.keys(MEASURES).join(', ')}.`);
   requireTools({ zip: 'zip', unzip: 'unzip', '7zz': '7zip', bsdtar: 'libarchive-tools', '/usr/bin/time': 'time' });
   fs.chmodSync(root, 0o755);
-  benchmark(root);
+  await benchmark(root);
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;

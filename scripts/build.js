@@ -69,7 +69,18 @@ async function compile() {
 }
 
 try {
-  if (!dependenciesAreCurrent()) run('npm', 'ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
+  // Under "npm install -g" of a git URL, the outer npm's settings would otherwise reach this one.
+  if (!dependenciesAreCurrent())
+    run(
+      'npm',
+      'ci',
+      '--global=false',
+      `--prefix=${root}`,
+      '--include=dev',
+      '--ignore-scripts',
+      '--no-audit',
+      '--no-fund',
+    );
   const sources = readdirSync(at('src'), { recursive: true }).filter((path) => path.endsWith('.ts'));
   const inputs = [
     'package.json',

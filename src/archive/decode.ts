@@ -3,7 +3,7 @@ import { pipeline } from 'node:stream/promises';
 import { crc32, createInflateRaw } from 'node:zlib';
 import { sha256 } from '../core/digest.js';
 import { causeOf, OhctlError } from '../core/errors.js';
-import { CHUNK_SIZE } from './batches.js';
+import { CHUNK_SIZE, offsetsOf } from './batches.js';
 import { inflateChunk } from './codec.js';
 import { damagedImage } from './damage.js';
 import type { PackedRange } from './ranges.js';
@@ -66,7 +66,10 @@ function checkContent(range: PackedRange, location: string, size: number, found:
   throw damagedImage(location, `${range.path} does not match its ${typeof found === 'string' ? 'digest' : 'CRC'}`);
 }
 
-/** Inflates a range of at most one chunk, or any range that has a CRC, and checks it. */
+const digestsOf = (data: Buffer): string[] =>
+  offsetsOf(data.length).map((at) => sha256(data.subarray(at, at + CHUNK_SIZE)));
+
+/** Inflates a range in memory, and checks it. */
 export function decodeRange(packed: Buffer, range: PackedRange, location: string): Buffer {
   let data: Buffer;
   try {
@@ -74,7 +77,7 @@ export function decodeRange(packed: Buffer, range: PackedRange, location: string
   } catch (error) {
     throw cannotInflate(range, location, error);
   }
-  checkContent(range, location, data.length, typeof range.check === 'number' ? crc32(data) : sha256(data));
+  checkContent(range, location, data.length, typeof range.check === 'number' ? crc32(data) : digestsOf(data).join());
   return data;
 }
 

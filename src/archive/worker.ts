@@ -1,12 +1,21 @@
 // The entry point of each worker thread.
 
 import { explain } from '../core/errors.js';
+import { copyBatch } from './copy-task.js';
 import { examineBatch } from './examine-task.js';
 import { hashBatch } from './hash-task.js';
 import { packBatch } from './pack-task.js';
 import { unpackBatch, unpackStream } from './unpack-task.js';
 
-const tasks = { packBatch, hashBatch, examineBatch, unpackBatch, unpackStream, ping: (_: null): null => null };
+const tasks = {
+  packBatch,
+  copyBatch,
+  hashBatch,
+  examineBatch,
+  unpackBatch,
+  unpackStream,
+  ping: (_: null): null => null,
+};
 
 export type Tasks = typeof tasks;
 

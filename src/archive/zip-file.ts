@@ -8,8 +8,12 @@ export class ZipFile {
   readonly fd: number;
   readonly size: number;
 
-  constructor(readonly location: string) {
-    this.fd = attempt(`read ${location}`, () => openSync(location, 'r'), Exit.unreachable);
+  /** With `fd`, the zip is a copy of what lies at `location`. */
+  constructor(
+    readonly location: string,
+    fd?: number,
+  ) {
+    this.fd = fd ?? attempt(`read ${location}`, () => openSync(location, 'r'), Exit.unreachable);
     this.size = fstatSync(this.fd).size;
   }
 

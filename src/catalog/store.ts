@@ -4,7 +4,7 @@ import { explain } from '../core/errors.js';
 import { EventSchema, type HistoryEvent, type HomeReport, HomeReportSchema } from '../core/fleet-records.js';
 import type { ImageRecord } from '../core/records.js';
 import { keys } from '../store/layout.js';
-import { listRecords, readRecord } from '../store/records.js';
+import { listRecords, parseIndex, readRecord } from '../store/records.js';
 import type { Store } from '../store/store.js';
 import type { Catalog, Filter, ImageListing, Upgrade } from './catalog.js';
 
@@ -20,10 +20,14 @@ export class StoreCatalog implements Catalog {
   }
 
   checkWritable(): Promise<void> {
-    return this.store.checkWritable();
+    return this.store.checkWritable({ gently: true });
   }
 
   async listImages(name?: string): Promise<ImageListing> {
+    // Over a network, one request is better than one for each record.
+    const cached =
+      name === undefined && !this.store.isLocal ? parseIndex(await this.store.read(keys.index)) : undefined;
+    if (cached) return { records: cached, oldRows: [], broken: [] };
     return { ...(await listRecords(this.store, name === undefined ? undefined : [name])), oldRows: [] };
   }
 

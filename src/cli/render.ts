@@ -65,6 +65,7 @@ export function renderImage(image: ImageView): string[] {
       'SHA-256': image.sha256 ?? 'none: a bare zip, checked by CRC',
       Created: `${minuteOf(image.createdAt)} UTC${image.createdBy ? ` by ${image.createdBy}` : ''}`,
       Source: image.sourcePath && `${image.sourceHost}:${image.sourcePath}`,
+      'Signed by': image.signature && `key ${image.signature.keyId}`,
       Parent: image.parent,
       Series: image.series,
       State: image.state,

@@ -11,6 +11,7 @@ import { DirectoryStore } from '../store/directory.js';
 import { keys } from '../store/layout.js';
 import type { Store } from '../store/store.js';
 import type { Session } from '../workflows/session.js';
+import { spoolDirectory } from '../workflows/state-directory.js';
 import { confirmOnTerminal } from './confirm.js';
 import { ConsoleReporter } from './console-reporter.js';
 import { abortOnInterrupt } from './interrupts.js';
@@ -23,7 +24,9 @@ export interface OpenSession extends Session {
 interface Parts {
   settings: Settings;
   warn(message: string): void;
-  http(timeout: 'timeouts.catalog'): Promise<HttpClient>;
+  env: NodeJS.ProcessEnv;
+  signal: AbortSignal;
+  http(timeout: 'timeouts.catalog' | 'timeouts.store'): Promise<HttpClient>;
 }
 
 /** The one place where the parts are put together. */
@@ -43,6 +46,8 @@ export async function openSession(
   const clients: HttpClient[] = [];
   const parts: Parts = {
     settings,
+    env,
+    signal,
     warn: (message) => reporter.warn(message),
     async http(setting) {
       const { HttpClient } = await import('../core/http.js');
@@ -59,7 +64,7 @@ export async function openSession(
       return client;
     },
   };
-  const store = new DirectoryStore(settings.store);
+  const store = await openStore(parts);
   const catalog = await openCatalog(parts, store);
   return {
     settings,
@@ -73,12 +78,35 @@ export async function openSession(
     dryRun: flags.dryRun,
     confirm: flags.yes ? undefined : (question) => confirmOnTerminal(question, signal),
     async close() {
-      await Promise.all([catalog, ...clients].map((part) => part.close()));
+      await Promise.all([catalog, store, ...clients].map((part) => part.close()));
       if (log.problem) reporter.warn(log.problem);
       reporter.close();
       log.close();
     },
   };
+}
+
+async function openStore({ settings, env, signal, http }: Parts): Promise<Store> {
+  const { store: location, 'http.token': token, 'http.user': user, 'http.password': password = '' } = settings;
+  if (location.startsWith('/')) return new DirectoryStore(location);
+  if (/^ssh:/i.test(location)) {
+    const { SshStore } = await import('../store/ssh/ssh-store.js');
+    const timeout = { milliseconds: settings['timeouts.store'], setting: 'timeouts.store' };
+    return new SshStore(location, {
+      args: settings['ssh.args'],
+      mayPrompt: process.stdin.isTTY === true,
+      env,
+      timeout,
+      signal,
+      spoolDirectory: spoolDirectory(settings),
+    });
+  }
+  const [{ HttpStore }, { basicAuthorization }] = await Promise.all([
+    import('../store/http/http-store.js'),
+    import('../core/http.js'),
+  ]);
+  const authorization = token ? `Bearer ${token}` : user && basicAuthorization(user, password);
+  return new HttpStore(location, await http('timeouts.store'), authorization, spoolDirectory(settings));
 }
 
 async function openCatalog({ settings, warn, http }: Parts, store: Store): Promise<Catalog> {

@@ -10,7 +10,9 @@ export default class Demo extends BaseCommand {
 
   async run(): Promise<DemoResult> {
     const { args, flags } = await this.parse(Demo);
-    const ohctl = [process.execPath, join(this.config.root, 'bin/run.js')];
+    // The launcher of the self-contained package names itself, as there may be no Node on the path.
+    const { binPath, root } = this.config;
+    const ohctl = binPath ? [binPath] : [process.execPath, join(root, 'bin/run.js')];
     const output = this.jsonEnabled() ? process.stderr : process.stdout;
     return this.show(runDemo({ directory: args.dir, dryRun: flags['dry-run'], ohctl, output }), demoEnding);
   }

@@ -15,7 +15,7 @@ export interface HttpOptions {
 }
 
 export interface HttpRequest {
-  method: 'GET' | 'HEAD' | 'PUT' | 'POST' | 'DELETE' | 'MKCOL' | 'PROPFIND';
+  method: 'GET' | 'HEAD' | 'PUT' | 'POST' | 'DELETE' | 'MKCOL' | 'MOVE' | 'PROPFIND';
   url: URL;
   headers?: Record<string, string>;
   /** Sent to the origin of `url`, and to no other. */
@@ -81,24 +81,29 @@ export class HttpClient {
   async read({ body }: HttpResponse, url: URL, most = 500_000_000): Promise<Buffer> {
     const parts: Buffer[] = [];
     let size = 0;
-    try {
-      for await (const part of body) {
-        size += part.length;
-        if (size > most)
-          throw unreachable(
-            'BAD_ANSWER',
-            `${shownUrl(url)} sends more than ${most} bytes.`,
-            'Check that URL in the settings.',
-          );
-        parts.push(part);
-      }
-    } catch (error) {
-      throw this.explain(error, url);
+    for await (const part of this.parts(body, url)) {
+      size += part.length;
+      if (size > most)
+        throw unreachable(
+          'BAD_ANSWER',
+          `${shownUrl(url)} sends more than ${most} bytes.`,
+          'Check that URL in the settings.',
+        );
+      parts.push(part);
     }
     return Buffer.concat(parts);
   }
 
-  explain(error: unknown, url: URL): OhctlError {
+  /** An answer's body. If the connection is cut, the error's code says so. */
+  async *parts(body: HttpResponse['body'], url: URL): AsyncGenerator<Buffer> {
+    try {
+      yield* body;
+    } catch (error) {
+      throw this.#explain(error, url, 'CONNECTION_LOST');
+    }
+  }
+
+  #explain(error: unknown, url: URL, otherwise = 'UNREACHABLE'): OhctlError {
     const { signal, timeout } = this.options;
     if (signal.aborted) return signal.reason;
     if (error instanceof OhctlError) return error;
@@ -114,7 +119,7 @@ export class HttpClient {
     const advice = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(code)
       ? "If it has a private CA, name that CA's certificate in http.caFile."
       : 'Check the URL, the server and any proxy (http.proxy).';
-    return unreachable('UNREACHABLE', `Cannot reach ${place}: ${causeOf(error) || code}.`, advice);
+    return unreachable(otherwise, `Cannot reach ${place}: ${causeOf(error) || code}.`, advice);
   }
 
   async close(): Promise<void> {
@@ -130,7 +135,7 @@ export class HttpClient {
         await response.body.dump();
       } catch (error) {
         if (isLast || !PASSING_ERRORS.includes((error as NodeJS.ErrnoException).code ?? ''))
-          throw this.explain(error, request.url);
+          throw this.#explain(error, request.url);
       }
       await sleep(150 * tried * tried);
     }

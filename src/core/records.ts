@@ -53,6 +53,8 @@ export const ImageRecordSchema = v.looseObject({
   manifestSha256: Digest,
   entries: Size,
   unpackedSize: Size,
+  /** Ed25519, over all the other fields. */
+  signature: v.optional(v.object({ keyId: v.string(), value: v.string() })),
 });
 export type ImageRecord = v.InferOutput<v.ObjectSchema<typeof ImageRecordSchema.entries, undefined>>;
 

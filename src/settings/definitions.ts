@@ -38,7 +38,11 @@ export const DEFINITIONS = {
     alsoFrom: 'ORACLE_BASE',
     description: 'The Oracle base of new homes.',
   },
-  store: { type: types.path, default: '<oracleBase>/ohctl/store', description: 'The directory where images lie.' },
+  store: {
+    type: types.store,
+    default: '<oracleBase>/ohctl/store',
+    description: 'Where images lie: a directory, an https:// URL or an ssh:// URL.',
+  },
   catalog: {
     type: types.catalog,
     default: 'store',
@@ -119,6 +123,15 @@ export const DEFINITIONS = {
     type: types.duration,
     default: '1h',
     description: 'How long unnamed data must have lain untouched before store prune deletes it.',
+  },
+  signingKey: {
+    type: types.path,
+    description: 'An Ed25519 private key in PEM form, with which new images are signed.',
+  },
+  trustedKeys: {
+    type: types.listOf(types.path, /[,:\n]/),
+    default: '',
+    description: 'Files of Ed25519 public keys. With any, only images that one of them signed are installed.',
   },
   askClusterware: {
     type: types.yesOrNo,
@@ -201,6 +214,13 @@ export const DEFINITIONS = {
   'oracle.walletPassword': { type: types.verbatim, secret: true, description: 'The password of that wallet.' },
   'ords.clientId': { type: types.text, description: "The ORDS catalog's OAuth client." },
   'ords.clientSecret': { type: types.text, secret: true, description: 'Its secret.' },
+  'http.user': { type: types.text, description: 'The user of an HTTP store, for Basic authentication.' },
+  'http.password': { type: types.verbatim, secret: true, description: 'Its password.' },
+  'http.token': {
+    type: types.matching(/^[!-~]+$/, 'a token without spaces'),
+    secret: true,
+    description: 'A bearer token for an HTTP store, in place of those two.',
+  },
   'http.caFile': {
     type: types.path,
     alsoFrom: 'NODE_EXTRA_CA_CERTS',
@@ -215,6 +235,21 @@ export const DEFINITIONS = {
     type: types.yesOrNo,
     default: 'false',
     description: 'Send credentials over plain HTTP to other hosts than this one.',
+  },
+  'ssh.args': {
+    type: types.listOf(types.text, /\s+/),
+    default: '',
+    description: 'More arguments for ssh, such as -F FILE.',
+  },
+  'fleet.silentAfter': {
+    type: types.duration,
+    default: '7d',
+    description: 'After how long without a report fleet status calls a host silent.',
+  },
+  'timeouts.store': {
+    type: types.duration,
+    default: '1m',
+    description: 'How long a transfer to or from a remote store may stall.',
   },
   'timeouts.catalog': {
     type: types.duration,

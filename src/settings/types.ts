@@ -91,3 +91,15 @@ export const catalog = single(
     return isValid ? value : undefined;
   },
 );
+
+export const store = single(
+  'a path, an http(s):// URL or an ssh:// URL, with no password in it',
+  (value, directory) => {
+    if (!looksLikeUrl(value)) return toPath(value, directory);
+    // An SSH login may name its user.
+    const isValid =
+      isPlainUrl(value.replace(/^ssh:\/\/[^:@/]+@/, 'ssh://'), ['http:', 'https:', 'ssh:']) &&
+      !/%(?![\da-f]{2})/i.test(value);
+    return isValid ? value.replace(/(?<=[^/])\/+$/, '') : undefined;
+  },
+);

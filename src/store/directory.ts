@@ -4,6 +4,7 @@ import { promisify } from 'node:util';
 import { Exit, errnoOf, explain, isMissing, type OhctlError } from '../core/errors.js';
 import * as files from '../core/files.js';
 import { nearestExisting } from '../core/paths.js';
+import { fetchSpans, type Span } from './spans.js';
 import type { Store, StoredFile, Upload } from './store.js';
 
 const flush = promisify(fs.fdatasync);
@@ -50,6 +51,17 @@ export class DirectoryStore implements Store {
     return this.#reading(key, (path) => fs.readFileSync(path));
   }
 
+  async *readSpans(key: string, spans: readonly Span[]): AsyncIterable<Buffer> {
+    try {
+      yield* fetchSpans(this.locate(key), spans, async ({ start, end }) => ({
+        from: start,
+        body: fs.createReadStream(this.locate(key), { start, end: end - 1 }),
+      }));
+    } catch (error) {
+      throw storeError(error, `read ${this.locate(key)}`);
+    }
+  }
+
   async write(key: string, data: string | Buffer): Promise<void> {
     this.#writing(key, (path) => files.writeAtomic(path, data));
   }
@@ -66,28 +78,19 @@ export class DirectoryStore implements Store {
     this.#on(key, 'delete', (path) => fs.rmSync(path, { force: true }));
   }
 
-  async removeUnless(keys: string[], isNeeded: () => Promise<boolean>): Promise<boolean> {
-    if (await isNeeded()) return false;
-    const hidden = keys.flatMap((key) => {
-      const hide = (path: string): { path: string; aside: string } => {
-        const aside = files.temporaryName(path);
-        fs.renameSync(path, aside);
-        return { path, aside };
-      };
-      return this.#reading(key, hide, 'delete') ?? [];
-    });
-    let needed = true;
-    try {
-      needed = await isNeeded();
-    } finally {
-      for (const { path, aside } of hidden) needed ? fs.renameSync(aside, path) : fs.rmSync(aside, { force: true });
-    }
-    return !needed;
+  async move(from: string, to: string): Promise<boolean> {
+    const rename = (path: string): boolean => {
+      fs.renameSync(path, this.locate(to));
+      return true;
+    };
+    return this.#reading(from, rename, 'move') ?? false;
   }
 
   async upload(): Promise<Upload> {
     return this.#writing('data/upload', (path) => new DirectoryUpload(this, files.temporaryName(path)));
   }
+
+  async close(): Promise<void> {}
 
   #on<T>(key: string, verb: string, work: (path: string) => T): T {
     try {

@@ -16,5 +16,5 @@ export const keys = {
 
 /** Whether a name can be looked up without leaving the store. Bare zips may have dots and hyphens in theirs. */
 export function isStorableName(name: string): boolean {
-  return /^[^./\0][^/\0]*$/.test(name) && Buffer.byteLength(name) <= 240;
+  return /^(?!\.)[^/\p{Cc}]+$/u.test(name) && Buffer.byteLength(name) <= 240;
 }

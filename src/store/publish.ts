@@ -1,11 +1,13 @@
 // The order of writes follows from two invariants: a record's data is whole for as long as the record exists,
 // and only the record decides whether an image exists. So data comes first, then the record, and old data goes last.
+
 import { formatDocument } from '../core/documents.js';
 import { explain, type OhctlError, refused } from '../core/errors.js';
 import type { ImageRecord } from '../core/records.js';
 import { isStorableName, keys } from './layout.js';
 import { formatMeta } from './meta.js';
 import { isNamed, readRecord, refreshIndex } from './records.js';
+import { removeUnlessNeeded } from './remove-unless.js';
 import type { Store, Upload } from './store.js';
 
 export type Warn = (message: string) => void;
@@ -25,7 +27,10 @@ export async function isTaken(store: Store, name: string): Promise<boolean> {
 }
 
 export async function isBareZip(store: Store, name: string): Promise<boolean> {
-  return (await bareZips(store)).includes(name);
+  if (!isStorableName(name) || !(await store.stat(keys.namedZip(name)))) return false;
+  // A server that cannot list does not tell a link from a zip, but ohctl's links all have a record.
+  const listed = (await store.list('')).find((file) => file.name === keys.namedZip(name));
+  return !listed?.target?.startsWith('data/') && !(await store.stat(keys.record(name)));
 }
 
 /** The names of the zips at the top of the store, without the links that ohctl makes to its own data. */
@@ -38,7 +43,7 @@ export async function bareZips(store: Store): Promise<string[]> {
 
 /** Removes a zip and its manifest, unless a record names them. */
 export function removeData(store: Store, sha256: string): Promise<boolean> {
-  return store.removeUnless([keys.zip(sha256), keys.manifest(sha256)], () => isNamed(store, sha256));
+  return removeUnlessNeeded(store, [keys.zip(sha256), keys.manifest(sha256)], () => isNamed(store, sha256));
 }
 
 export async function publishImage(

@@ -1,3 +1,4 @@
+import * as v from 'valibot';
 import { FORMAT, formatDocument, parseDocument } from '../core/documents.js';
 import { damaged, Exit, OhctlError } from '../core/errors.js';
 import { type ImageRecord, ImageRecordSchema } from '../core/records.js';
@@ -57,5 +58,16 @@ export async function refreshIndex(store: Store): Promise<void> {
     const index = formatDocument({ format: FORMAT, images: (await listRecords(store)).records });
     if ((await store.read(keys.index))?.toString() === index) return;
     await store.write(keys.index, index);
+  }
+}
+
+const IndexSchema = v.object({ format: v.literal(FORMAT), images: v.array(ImageRecordSchema) });
+
+/** The records in `index.json`; undefined if there is none that can be read. It is only a cache. */
+export function parseIndex(bytes: Buffer | undefined): ImageRecord[] | undefined {
+  try {
+    return bytes && parseDocument(IndexSchema, bytes, keys.index, REMEDY).images;
+  } catch {
+    return undefined;
   }
 }

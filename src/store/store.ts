@@ -1,3 +1,5 @@
+import type { Span } from './spans.js';
+
 export interface StoredFile {
   name: string;
   size: number;
@@ -25,19 +27,23 @@ export interface Store {
   readonly isLocal: boolean;
   /** A key's full place, for messages. */
   locate(key: string): string;
-  /** Throws unless this user could write to the store. Changes nothing. */
-  checkWritable(): Promise<void>;
+  /** Throws unless this user could write to the store. Leaves nothing behind; `gently`, it does not even write and delete. */
+  checkWritable(options?: { gently: boolean }): Promise<void>;
   /** What lies directly in a directory, by name; nothing if there is none. Files still being written only on request. */
   list(directory: string, options?: { unfinished: boolean }): Promise<StoredFile[]>;
   /** Follows a link. */
   stat(key: string): Promise<StoredFile | undefined>;
   read(key: string): Promise<Buffer | undefined>;
+  /** Yields exactly the bytes of these spans, which are in order. A cut transfer resumes; a stalled one times out. */
+  readSpans(key: string, spans: readonly Span[]): AsyncIterable<Buffer>;
   write(key: string, data: string | Buffer): Promise<void>;
   /** Of several hosts that create one key, exactly one gets true. */
   create(key: string, data: string | Buffer): Promise<boolean>;
+  /** Where the store has links. */
   link(key: string, targetKey: string): Promise<void>;
   remove(key: string): Promise<void>;
-  /** Removes the keys unless `isNeeded`, which is asked again once they are out of other writers' sight. */
-  removeUnless(keys: string[], isNeeded: () => Promise<boolean>): Promise<boolean>;
+  /** Replaces `to`. False if `from` is not there, or if this store cannot move. */
+  move(from: string, to: string): Promise<boolean>;
   upload(): Promise<Upload>;
+  close(): Promise<void>;
 }

@@ -3,9 +3,11 @@ import { OhctlError } from '../core/errors.js';
 import type { HomeReport } from '../core/fleet-records.js';
 import type { ImageRecord } from '../core/records.js';
 import { count } from '../core/text.js';
+import { refreshConveniences } from '../store/publish.js';
 import { listRecords } from '../store/records.js';
 import { performRecorded } from './history.js';
 import { compareReports } from './home-reports.js';
+import { followStore } from './new-image.js';
 import type { Session } from './session.js';
 import { type Change, perform, type Step } from './steps.js';
 
@@ -56,7 +58,10 @@ export async function syncCatalog(session: Session): Promise<SyncResult> {
   const change = await performRecorded(session, { action: 'catalog sync' }, [
     ...stale.map((record) => ({
       title: `Add the record of ${record.name}`,
-      run: () => catalog.saveImage(record, { replace: true }),
+      run: () =>
+        followStore(session, record, true).then(() =>
+          refreshConveniences(store, record.name, (text) => reporter.warn(text)),
+        ),
     })),
     ...(homesDiffer ? [{ title: `Report ${count(now.length, 'home')} of ${settings.host}`, run: report }] : []),
   ]);

@@ -27,7 +27,7 @@ export async function deleteImage(
       'If they are gone already, run "ohctl catalog sync" on their hosts.',
     );
   }
-  await store.checkWritable();
+  await store.checkWritable({ gently: session.dryRun });
   await catalog.checkWritable();
   if (!session.dryRun) await session.confirm?.(`Delete the image ${name} from ${store.location}?`);
   const remove: Step = {

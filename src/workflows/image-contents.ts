@@ -1,17 +1,23 @@
 import { damagedImage } from '../archive/damage.js';
-import { decodeRange, streamRange } from '../archive/decode.js';
+import { decodeRange } from '../archive/decode.js';
+import { openRemote, type RemoteZip } from '../archive/fetch.js';
 import { decodeManifest, type Manifest } from '../archive/manifest.js';
 import { MAX_READ, PlainZip, type PreparedZip } from '../archive/plain-zip.js';
-import { isStream, rangesOf } from '../archive/ranges.js';
-import { openChunked, type Unpackable } from '../archive/unpack.js';
+import { mergeSpans, SpanReader } from '../archive/span-reader.js';
+import { checkManifest, checkSize, openChunked, type Unpackable } from '../archive/unpack.js';
 import { ZipFile } from '../archive/zip-file.js';
 import { sha256 } from '../core/digest.js';
 import { damaged } from '../core/errors.js';
 import { isWithin } from '../core/paths.js';
 import type { BareImage, Image, ImageRecord } from '../core/records.js';
+import { withProgress } from '../core/reporter.js';
+import { Spool } from '../core/spool.js';
+import { formatBytes } from '../core/text.js';
 import { keys } from '../store/layout.js';
+import { localChunks } from './install/local-chunks.js';
 import { RECEIPT_DIRECTORY } from './receipt.js';
 import type { Session } from './session.js';
+import { spoolDirectory } from './state-directory.js';
 import { findZippedHome } from './zipped-home.js';
 
 export async function withZip<T>(location: string, work: (zip: ZipFile) => Promise<T>): Promise<T> {
@@ -23,13 +29,29 @@ export async function withZip<T>(location: string, work: (zip: ZipFile) => Promi
   }
 }
 
-export async function withStoredZip<T>(
-  { store }: Session,
-  key: string,
-  work: (zip: ZipFile) => Promise<T>,
-): Promise<T> {
-  if (!(await store.stat(key))) throw damagedImage(store.locate(key), 'it is missing from the store');
-  return withZip(store.locate(key), work);
+async function sizeInStore({ store }: Session, key: string): Promise<number> {
+  const file = await store.stat(key);
+  if (!file) throw damagedImage(store.locate(key), 'it is missing from the store');
+  return file.size;
+}
+
+/** Opens a zip of the store. A remote one is fetched whole, into a temporary file. */
+export async function withStoredZip<T>(session: Session, key: string, work: (zip: ZipFile) => Promise<T>): Promise<T> {
+  const { store, settings, reporter } = session;
+  const size = await sizeInStore(session, key);
+  if (store.isLocal) return withZip(store.locate(key), work);
+  const spool = new Spool(spoolDirectory(settings));
+  try {
+    await withProgress(reporter, 'Fetching', size, async (advance) => {
+      for await (const data of store.readSpans(key, [{ start: 0, end: size }])) {
+        spool.write(data);
+        advance(data.length);
+      }
+    });
+    return await work(new ZipFile(store.locate(key), spool.fd));
+  } finally {
+    spool.close();
+  }
 }
 
 export function withBareZip<T>(
@@ -57,6 +79,13 @@ export async function withContents<T>(
   work: (contents: Unpackable) => Promise<T>,
 ): Promise<T> {
   if (image.sha256 === null) return withBareZip(session, image, ({ home }) => work(plainContents(home)));
+  if (!session.store.isLocal) {
+    const report = (fetched: number): void =>
+      session.reporter.step(`Fetched ${formatBytes(fetched)} of the image's ${formatBytes(image.size)}`);
+    return work(
+      openRemote(await remoteZipOf(session, image), await readManifest(session, image), localChunks(session), report),
+    );
+  }
   return withStoredZip(session, keys.zip(image.sha256), async (zip) =>
     work(openChunked(zip, await readManifest(session, image), image)),
   );
@@ -74,25 +103,38 @@ export function plainContents(home: PlainZip): PreparedZip {
   return home.filter((path) => !isWithin(path, RECEIPT_DIRECTORY) && path !== 'lost+found').prepare();
 }
 
-/** Some small files of an image, each checked, by path. */
-export function readFromImage(
+/** Some small files of an image, each checked, by path. Only their bytes are fetched. */
+export async function readFromImage(
   session: Session,
   record: ImageRecord,
-  { entries }: Manifest,
+  manifest: Manifest,
   wanted: (path: string) => boolean,
 ): Promise<Map<string, Buffer>> {
-  return withStoredZip(session, keys.zip(record.sha256), async (zip) => {
-    const files = new Map<string, Buffer>();
-    for (const file of entries
-      .filter((entry) => entry.type === 'file')
-      .filter(({ path, size }) => wanted(path) && size <= MAX_READ)) {
-      const parts: Buffer[] = [];
-      for (const range of rangesOf(file, zip.location)) {
-        if (isStream(range)) await streamRange(zip.handle, range, (data) => parts.push(data));
-        else parts.push(decodeRange(zip.read(Buffer.allocUnsafe(range.length), range.at), range, zip.location));
-      }
-      files.set(file.path, Buffer.concat(parts));
+  const zip = await remoteZipOf(session, record);
+  const ranges = checkManifest(zip, manifest).ranges.filter(
+    ({ path, size, length }) => wanted(path) && Math.max(size, length) <= MAX_READ,
+  );
+  const spans = mergeSpans(ranges, 0);
+  const reader = new SpanReader(spans, zip.read(spans));
+  const files = new Map<string, Buffer>();
+  try {
+    for (const range of ranges) {
+      const packed = Buffer.allocUnsafe(range.length);
+      await reader.read(range.at, range.length, (data, offset) => data.copy(packed, offset));
+      files.set(
+        range.path,
+        Buffer.concat([files.get(range.path) ?? Buffer.alloc(0), decodeRange(packed, range, zip.location)]),
+      );
     }
-    return files;
-  });
+  } finally {
+    await reader.close();
+  }
+  return files;
+}
+
+async function remoteZipOf(session: Session, { sha256: digest, size, crc32 }: ImageRecord): Promise<RemoteZip> {
+  const key = keys.zip(digest);
+  const location = session.store.locate(key);
+  checkSize({ location, size: await sizeInStore(session, key) }, size);
+  return { location, size, crc32, read: (spans) => session.store.readSpans(key, spans) };
 }

@@ -1,5 +1,5 @@
 import type { OldRow } from '../catalog/catalog.js';
-import { explain, notFound } from '../core/errors.js';
+import { damaged, explain, notFound } from '../core/errors.js';
 import type { Image, Kind, State } from '../core/records.js';
 import { didYouMean } from '../core/spelling.js';
 import type { InventoryEntry } from '../oracle/inventory.js';
@@ -44,7 +44,8 @@ export async function findImage(session: Session, name: string): Promise<Image> 
   throw notFound('IMAGE_NOT_FOUND', `There is no image ${name} in ${catalog.location}.`, ...hints);
 }
 
-export async function newestPublished({ catalog }: Session, series: string): Promise<Image> {
+export async function newestPublished(session: Session, series: string): Promise<Image> {
+  const { catalog } = session;
   const { records, broken } = await catalog.listImages();
   // A record that cannot be read may be the newest, and an older image must not go in for it unnoticed.
   if (broken[0]) throw explain(broken[0].error).suggesting('Until then, install by name instead of by series.');
@@ -53,7 +54,15 @@ export async function newestPublished({ catalog }: Session, series: string): Pro
     .filter(({ state }) => state === 'published')
     .sort(byAge)
     .at(-1);
-  if (newest) return newest;
+  // The listing may come from a cache; the install goes by the record itself.
+  const image = newest && (await findImage(session, newest.name));
+  if (image?.series === series) return image;
+  if (image)
+    throw damaged(
+      'STALE_INDEX',
+      `The store's index has ${image.name} in the series ${series}, and its record does not.`,
+      'Run "ohctl catalog sync" as a user who may write to the store.',
+    );
   const others = [...new Set(records.flatMap((record) => record.series ?? []))];
   const hints =
     members.length > 0 ? ['Publish one with "ohctl image promote".'] : [...didYouMean(series, others), LIST_HINT];

@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import { attempt, refused } from '../core/errors.js';
 import { lstatIfPresent, makeDirectories, writeAtomic } from '../core/files.js';
 import { commentedSettingsFile } from '../settings/reference.js';
-import type { Change } from './steps.js';
+import { type Change, plainChange } from './steps.js';
 
 /** Writes a commented settings file. It needs no session: the settings may be what is broken or missing. */
 export function initSettings(
@@ -18,6 +18,5 @@ export function initSettings(
     });
     if (!written) throw exists;
   }
-  const steps = [{ title: `Write ${path}`, commands: [] }];
-  return { changed: !dryRun, dryRun, ...(dryRun && { wouldChange: true }), steps, log: null, warnings: [], path };
+  return { ...plainChange([`Write ${path}`], dryRun), path };
 }

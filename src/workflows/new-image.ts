@@ -2,14 +2,16 @@
 
 import { sha256 } from '../core/digest.js';
 import { FORMAT } from '../core/documents.js';
-import { explain, usage } from '../core/errors.js';
+import { explain, refused, usage } from '../core/errors.js';
 import { type BareImage, type Facts, type Image, type ImageRecord, NO_DATA, type State } from '../core/records.js';
+import { signRecord } from '../core/signatures.js';
 import { keys } from '../store/layout.js';
 import { isTaken, nameTaken, publishImage, refreshConveniences } from '../store/publish.js';
 import { listRecords, readRecord } from '../store/records.js';
 import type { Upload } from '../store/store.js';
 import { whoAmI } from './history.js';
 import type { Session } from './session.js';
+import { reasonNotToVouch, signingKeyOf } from './trust.js';
 
 export interface NewImageRequest {
   description: string;
@@ -58,7 +60,9 @@ export function draftImage(
 /** Everything that could stop the image from being recorded, checked before the long work. */
 export async function checkCanRecord(session: Session, draft: Image, { force }: NewImageRequest): Promise<void> {
   const { store, catalog } = session;
-  await store.checkWritable();
+  // A key that cannot be read must not come to light only after the packing.
+  signingKeyOf(session);
+  await store.checkWritable({ gently: session.dryRun });
   await catalog.checkWritable(draft);
   if (force) return;
   const isListed = Object.values(await catalog.listImages(draft.name)).some((found) => found.length > 0);
@@ -86,8 +90,10 @@ export async function recordImage(
   { force }: NewImageRequest,
 ): Promise<ImageRecord> {
   const { store, catalog, reporter } = session;
-  const { manifest, ...data } = await withSharedManifest(session, fresh);
-  const record: ImageRecord = { ...draft, ...data, createdAt: new Date().toISOString() };
+  const { manifest, ...data } = await withSharedManifest(session, draft.name, fresh);
+  const key = signingKeyOf(session);
+  const unsigned: ImageRecord = { ...draft, ...data, createdAt: new Date().toISOString() };
+  const record = key ? signRecord(unsigned, key) : unsigned;
   const follow = async (): Promise<void> => {
     if (!(await followStore(session, record, force))) throw nameTaken(catalog, record.name);
   };
@@ -96,13 +102,23 @@ export async function recordImage(
 }
 
 /** One zip has one manifest. If the same zip came by another way, as an import or a creation, its manifest stays. */
-async function withSharedManifest({ store }: Session, data: ImageData): Promise<ImageData> {
+async function withSharedManifest(session: Session, name: string, data: ImageData): Promise<ImageData> {
+  const { store } = session;
   const manifest = await store.read(keys.manifest(data.sha256));
   if (!manifest || manifest.equals(data.manifest)) return data;
-  const twin = (await listRecords(store)).records.find(
+  const twins = (await listRecords(store)).records.filter(
     (record) => record.sha256 === data.sha256 && record.manifestSha256 === sha256(manifest),
   );
-  return twin ? { ...data, manifest, manifestSha256: twin.manifestSha256 } : data;
+  if (twins.some((twin) => !reasonNotToVouch(session, twin)))
+    return { ...data, manifest, manifestSha256: sha256(manifest) };
+  // A manifest sets modes and link targets, so one that nobody vouches for is not signed.
+  const other = twins.find((twin) => twin.name !== name);
+  if (!other) return data;
+  throw refused(
+    'UNTRUSTED_TWIN',
+    `The store has this very zip as the image ${other.name}, which ${reasonNotToVouch(session, other)}.`,
+    `Delete ${other.name} first, or replace it under its own name with --force.`,
+  );
 }
 
 /** Gives the catalog whichever record the store has now, which after a race of two --force runs may not be ours. */

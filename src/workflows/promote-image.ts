@@ -1,6 +1,7 @@
 import { formatDocument } from '../core/documents.js';
-import { refused } from '../core/errors.js';
-import type { State } from '../core/records.js';
+import { damaged, refused } from '../core/errors.js';
+import type { ImageRecord, State } from '../core/records.js';
+import { signRecord } from '../core/signatures.js';
 import { keys } from '../store/layout.js';
 import { refreshConveniences } from '../store/publish.js';
 import { readRecord } from '../store/records.js';
@@ -9,6 +10,7 @@ import { findImage, type ImageView, viewImage } from './images.js';
 import { followStore } from './new-image.js';
 import type { Session } from './session.js';
 import { type Change, type Step, unchanged } from './steps.js';
+import { reasonNotToVouch, signingKeyOf } from './trust.js';
 
 export async function promoteImage(
   session: Session,
@@ -27,10 +29,10 @@ export async function promoteImage(
       `If it is a bare zip, give it a record: ohctl image import ${store.locate(keys.namedZip(name))} ${name} --force`,
     );
   }
-  await store.checkWritable();
+  await store.checkWritable({ gently: session.dryRun });
   await catalog.checkWritable();
 
-  const record = { ...stored, state };
+  const record = signedAgain(session, stored, { ...stored, state });
   const write: Step = {
     title: `Change ${name} from ${listed.state} to ${state}`,
     async run() {
@@ -52,4 +54,24 @@ export async function promoteImage(
     [write],
   );
   return { ...change, image: await viewImage(session, record) };
+}
+
+/** The state steers installs, so it is signed. Only a record whose old signature holds gets a new one. */
+function signedAgain(session: Session, old: ImageRecord, changed: ImageRecord): ImageRecord {
+  if (!old.signature) return changed;
+  const key = signingKeyOf(session);
+  if (!key)
+    throw refused(
+      'NO_SIGNING_KEY',
+      `The image ${old.name} is signed, and its signature covers its state.`,
+      'Promote it where the signingKey setting is set.',
+    );
+  const doubt = reasonNotToVouch(session, old);
+  if (doubt)
+    throw damaged(
+      'UNTRUSTED_IMAGE',
+      `The image ${old.name} ${doubt}.`,
+      'Create it again, or add the key that signed it to trustedKeys.',
+    );
+  return signRecord(changed, key);
 }

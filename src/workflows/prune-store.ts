@@ -1,6 +1,7 @@
 import { damaged } from '../core/errors.js';
 import { count, formatBytes } from '../core/text.js';
 import { isNamed, listRecords, refreshIndex } from '../store/records.js';
+import { removeUnlessNeeded } from '../store/remove-unless.js';
 import type { StoredFile } from '../store/store.js';
 import { performRecorded } from './history.js';
 import type { Session } from './session.js';
@@ -19,7 +20,7 @@ const TEMPORARY = /(^|\/)\.[^/]*\.[0-9a-f]{16}\.tmp$/;
 /** Removes data that no record names, and what killed runs left. Files that ohctl did not make are never touched. */
 export async function pruneStore(session: Session): Promise<PruneResult> {
   const { store, catalog, settings } = session;
-  await store.checkWritable();
+  await store.checkWritable({ gently: session.dryRun });
   const listings = [await listRecords(store), await catalog.listImages()];
   const [broken] = listings.flatMap((listing) => listing.broken);
   if (broken)
@@ -49,7 +50,7 @@ export async function pruneStore(session: Session): Promise<PruneResult> {
       for (const file of doomed) {
         // A record may have come to name it since the listing.
         const sha256 = digestIn(file.name);
-        if (await store.removeUnless([file.name], async () => sha256 !== undefined && isNamed(store, sha256)))
+        if (await removeUnlessNeeded(store, [file.name], async () => sha256 !== undefined && isNamed(store, sha256)))
           removed.push(file);
       }
       await refreshIndex(store);

@@ -1,5 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { explain, type OhctlError } from '../core/errors.js';
+import type { Reporter } from '../core/reporter.js';
+import type { RunLog } from '../core/run-log.js';
 import type { Session } from './session.js';
 
 export interface Undo {
@@ -27,7 +29,10 @@ export interface Change {
   warnings: readonly string[];
 }
 
-function changeOf({ dryRun, log, reporter }: Session, steps: readonly Step[]): Change {
+function changeOf(
+  { dryRun, log, reporter }: { dryRun: boolean; log: Pick<RunLog, 'path'>; reporter: Pick<Reporter, 'warnings'> },
+  steps: readonly Omit<Step, 'run'>[],
+): Change {
   return {
     changed: steps.length > 0 && !dryRun,
     dryRun,
@@ -36,6 +41,14 @@ function changeOf({ dryRun, log, reporter }: Session, steps: readonly Step[]): C
     log: log.path ?? null,
     warnings: reporter.warnings,
   };
+}
+
+/** For work that needs no session, and so has no log. */
+export function plainChange(titles: readonly string[], dryRun: boolean): Change {
+  return changeOf(
+    { dryRun, log: { path: undefined }, reporter: { warnings: [] } },
+    titles.map((title) => ({ title })),
+  );
 }
 
 export const unchanged = (session: Session): Change => changeOf(session, []);

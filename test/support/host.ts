@@ -41,7 +41,8 @@ export class Host extends PracticeHost {
     const owner = isRoot() ? findAccount('nobody') : currentAccount();
     super(root, owner, wrapped ? currentAccount() : owner);
     this.wrapper = wrapped ? AS_NOBODY : [];
-    this.ohctl = [process.execPath, CLI];
+    // The test of the self-contained package runs these tests again on that.
+    this.ohctl = process.env.OHCTL_TEST_PROGRAM ? [process.env.OHCTL_TEST_PROGRAM] : [process.execPath, CLI];
     this.store = join(root, 'store');
     this.env = {
       PATH: process.env.PATH,

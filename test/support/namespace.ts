@@ -2,7 +2,6 @@ import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { giveTo } from '#dist/demo/files.js';
 import { CHECKOUT, CLI, Host, start } from './host.js';
 import { edit, scratch, until } from './trees.js';
 
@@ -60,14 +59,17 @@ export async function privateSystem() {
   };
 }
 
-/** A practice host that belongs to the user oracle of a private system. */
-export async function oracleHost() {
-  const host = new Host({ asRoot: true });
-  const system = await privateSystem();
+/** Makes a practice host the user oracle's. */
+export function giveToOracle(host) {
   Object.assign(host, { owner: { name: 'oracle', ...USERS.oracle }, fileOwner: USERS.oracle, group: 'oinstall' });
   edit(host.settingsFile, 'owner: "nobody"\n', '');
-  execFileSync('chown', ['-R', '0:0', host.root]);
-  giveTo(USERS.oracle, host.root);
+  execFileSync('chown', ['-R', `${USERS.oracle.uid}:${USERS.oracle.gid}`, host.root]);
+  return host;
+}
+
+/** A practice host in a private system. */
+export async function oracleHost() {
+  const [host, system] = [giveToOracle(new Host({ asRoot: true })), await privateSystem()];
 
   /** Later commands run as that user. */
   const become = (user) => {

@@ -7,6 +7,7 @@ import { readManifest, withStoredZip } from '../image-contents.js';
 import { findImage } from '../images.js';
 import { readReceipt } from '../receipt.js';
 import type { Session } from '../session.js';
+import { reasonNotToVouch } from '../trust.js';
 
 export interface Lineage {
   parent: string | null;
@@ -43,6 +44,11 @@ export async function withBase<T>(
   work: (base: Base | undefined) => Promise<T>,
 ): Promise<T> {
   if (!image?.sha256) return work(undefined);
+  const doubt = reasonNotToVouch(session, image);
+  if (doubt) {
+    session.reporter.warn(`The image ${image.name} ${doubt}, so nothing of it goes into a signed image.`);
+    return work(undefined);
+  }
   let begun = false;
   try {
     const index = indexChunks(await readManifest(session, image));

@@ -140,7 +140,7 @@ async function readSourceFacts(session: Session, { path }: HomeRef): Promise<Fac
 
 function checkOutsideHome({ settings }: Session, root: string): void {
   for (const setting of ['store', 'stateDir'] as const) {
-    if (!isWithin(canonical(settings[setting]), root)) continue;
+    if (!settings[setting].startsWith('/') || !isWithin(canonical(settings[setting]), root)) continue;
     throw refused(
       'INSIDE_HOME',
       `${settings[setting]} lies inside the home, which creating an image must not change.`,

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { explain } from '../../core/errors.js';
 import { freeSpace } from '../../core/mounts.js';
+import { readTrustedKeys } from '../../core/signatures.js';
 import { count, formatBytes } from '../../core/text.js';
 import { HostGroups, ROLES, type Role } from '../../oracle/groups.js';
 import { hostInventory } from '../homes.js';
@@ -8,6 +9,7 @@ import { checkRootScripts } from '../install/checks.js';
 import { chooseTemporary, temporaryProblem } from '../installer-run.js';
 import { findOnPath } from '../oracle-programs.js';
 import { checkWritable, resolveOwner } from '../owner.js';
+import { signingKeyOf } from '../trust.js';
 import { type Check, type Finding, fine, orFine, problem, warning } from './finding.js';
 
 /** What Oracle asks for a 26ai database home, for a store that has no image to go by. */
@@ -25,6 +27,8 @@ export const settings: Check = (session) => {
       problem('rootScripts is sudo, and this host has no sudo.', 'Install sudo, or set rootScripts to print.'),
     );
   checkRootScripts(session);
+  signingKeyOf(session);
+  readTrustedKeys(session.settings.trustedKeys);
   const owner = resolveOwner(session);
   checkWritable(owner, oracleBase, 'Oracle base');
   if (owner.uid === process.getuid?.()) checkWritable(owner, stateDir, 'state directory');

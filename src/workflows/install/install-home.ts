@@ -21,6 +21,7 @@ import { emptyHome } from '../remove/delete-home.js';
 import { checkUnused } from '../remove/in-use.js';
 import type { Session } from '../session.js';
 import { type Step, unchanged } from '../steps.js';
+import { checkTrusted } from '../trust.js';
 import { baselineStep } from './baseline-step.js';
 import { checkPublished, checkRootScripts } from './checks.js';
 import { configureSteps } from './configure-steps.js';
@@ -47,6 +48,7 @@ export async function installHome(session: Session, request: InstallRequest): Pr
   const glance = await findExisting(session, wish, soundInventory(session)).catch(() => undefined);
   if (glance?.found === 'installed') return alreadyInstalled(session, glance);
 
+  checkTrusted(session, wish.image);
   checkPublished(wish.image, request);
   const owner = resolveOwner(session);
   checkRootScripts(session);

@@ -14,6 +14,7 @@ import { readRecord } from '../../store/records.js';
 import { readManifest, withBareZip, withStoredZip } from '../image-contents.js';
 import { findImage } from '../images.js';
 import type { Session } from '../session.js';
+import { checkTrusted } from '../trust.js';
 
 export interface ImageCheck {
   name: string;
@@ -61,6 +62,7 @@ async function verifyImage(session: Session, name: string, workers: Workers): Pr
   };
   await noting(check, async () => {
     const image = await findImage(session, name);
+    await noting(check, () => checkTrusted(session, image));
     if (image.sha256 !== null) return verifyRecorded(session, image, check, examine);
     check.checkedBy = 'crc';
     await withBareZip(session, image, ({ home }) => examine(home.zip, home.prepare().ranges));

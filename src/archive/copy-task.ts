@@ -1,0 +1,39 @@
+import { sha256 } from '../core/digest.js';
+import { readSlice } from './hash-task.js';
+import type { PackedRange } from './ranges.js';
+import { writeRange } from './unpack-task.js';
+
+/** A place on this host that is believed to hold a chunk. */
+export interface Holder {
+  root: string;
+  path: string;
+  offset: number;
+}
+
+export interface Copy {
+  /** One chunk. */
+  range: PackedRange;
+  sha256: string;
+  holders: Holder[];
+}
+
+/** Writes each chunk from the first holder whose bytes have its digest, and tells which it found. */
+export function copyBatch({ root, copies }: { root: string; copies: Copy[] }): boolean[] {
+  return copies.map(({ range, sha256: digest, holders }) =>
+    holders.some((holder) => {
+      const data = tryToRead(holder, range.size);
+      if (!data || sha256(data) !== digest) return false;
+      writeRange(root, range, data);
+      return true;
+    }),
+  );
+}
+
+function tryToRead({ root, path, offset }: Holder, size: number): Buffer | undefined {
+  try {
+    return readSlice(root, { path, offset, size });
+  } catch {
+    // It has gone, or is closed to us: the chunk is fetched instead.
+    return undefined;
+  }
+}

@@ -1,0 +1,165 @@
+import { renderTemplate } from '../core/templates.js';
+import { count, printable, someOf } from '../core/text.js';
+import {
+  type FleetHome,
+  type FleetHost,
+  type FleetImage,
+  type FleetStatus,
+  groupBy,
+  troublesOf,
+} from '../workflows/fleet/status.js';
+import { minuteOf } from './render.js';
+
+/** Markup that is already safe. Anything else that goes into `html` is escaped, so text cannot become markup by oversight. */
+class Markup {
+  constructor(readonly text: string) {}
+}
+
+type Content = Markup | string | number | null | false | Content[];
+
+function flatten(content: Content): string {
+  if (content instanceof Markup) return content.text;
+  if (Array.isArray(content)) return content.map(flatten).join('');
+  return content === null || content === false
+    ? ''
+    : printable(String(content)).replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
+}
+
+function html(parts: TemplateStringsArray, ...values: Content[]): Markup {
+  return new Markup(parts.map((part, at) => part + flatten(values[at] ?? '')).join(''));
+}
+
+/** Each state has a sign and a word as well as a colour. */
+const SIGNS = { drifted: '✗', differs: '≠', behind: '▼', silent: '…', ok: '✓', older: '○', present: '●' };
+
+const OUTSIDE = 'Outside any series';
+
+interface Column {
+  group: string;
+  /** Null for the homes that ohctl did not install. */
+  image: string | null;
+  isNewest: boolean;
+}
+
+/** The images that some host has, and each series' newest. */
+function columnsOf({ series, hosts }: FleetStatus): Column[] {
+  const inSeries = series.flatMap(({ name: group, newest, images }) =>
+    images
+      .filter((image) => image.hosts > 0 || image.name === newest)
+      .map(({ name }) => ({ group, image: name, isNewest: name === newest })),
+  );
+  const others = new Set(
+    hosts.flatMap(({ homes }) => homes.filter((home) => home.series === null).map(({ image }) => image)),
+  );
+  return [
+    ...inSeries,
+    ...[...others]
+      .sort((a, b) => Number(!a) - Number(!b) || `${a}`.localeCompare(`${b}`))
+      .map((image) => ({ group: OUTSIDE, image, isNewest: false })),
+  ];
+}
+
+function cell(host: FleetHost, homes: FleetHome[] | undefined): Markup {
+  const [first] = homes ?? [];
+  if (!homes || !first) return html`<td></td>`;
+  const isBehind = host.behind.some(({ series }) => series === first.series);
+  const standing =
+    first.standing === null
+      ? 'present'
+      : homes.some((home) => home.standing === 'current')
+        ? 'ok'
+        : isBehind
+          ? 'behind'
+          : 'older';
+  const state = homes.some(({ drift }) => drift)
+    ? 'drifted'
+    : homes.some(({ differs }) => differs)
+      ? 'differs'
+      : standing;
+  const about = homes
+    .map(({ name, version, databases, drift }) =>
+      [name, version, databases.join(' '), drift].filter(Boolean).join(', '),
+    )
+    .join('; ');
+  return html`<td class="${state}" title="${state}: ${about}">${SIGNS[state]}${homes.length > 1 && html`<sub>${homes.length}</sub>`}</td>`;
+}
+
+function row(host: FleetHost, columns: Column[]): Markup {
+  const troubles = troublesOf(host);
+  const states = troubles.length > 0 ? troubles : (['ok'] as const);
+  const byImage = groupBy(host.homes, ({ image }) => image ?? '');
+  const words = [
+    host.host,
+    ...host.homes.flatMap(({ name, image, series, version, databases }) => [
+      name,
+      image,
+      series,
+      version,
+      ...databases,
+    ]),
+  ];
+  return html`<tr data-states="${states.join(' ')}" data-words="${[...new Set(words)].join(' ').toLowerCase()}"><th scope="row">${host.host}</th>
+<td class="states">${states.map((state) => html`<span class="${state}">${SIGNS[state]} ${state}</span>`)}</td><td class="time">${host.reportedAt.slice(0, 10)}</td>
+${columns.map(({ image }) => cell(host, byImage.get(image ?? '')))}</tr>
+`;
+}
+
+function lineage({ name, newest, images }: FleetStatus['series'][number]): Markup {
+  const item = (
+    image: FleetImage,
+  ): Markup => html`<li class="${image.name === newest ? 'newest' : image.state}"><b>${image.name}</b>${image.name === newest && ' ★'}
+<span>${image.version} · ${image.state} · ${count(image.hosts, 'host')}</span><span>${image.createdAt.slice(0, 10)}${image.parent && ` · from ${image.parent}`}</span><i>${image.description}</i></li>`;
+  return html`<h3>${name}</h3><ol class="lineage">${images.toReversed().map(item)}</ol>`;
+}
+
+function conflict({ home, variants }: FleetStatus['conflicts'][number]): Markup {
+  const shared = (id: string): boolean => variants.every(({ patchIds }) => patchIds.includes(id));
+  const items = variants.map(({ version, patchIds, hosts }) => {
+    const own = patchIds.filter((id) => !shared(id));
+    return html`<li>${version}${own.length > 0 && ` with ${someOf(own)}`}, on ${count(hosts.length, 'host')}: ${someOf(hosts, 4)}</li>`;
+  });
+  return html`<h3>${home}</h3><ul>${items}</ul>`;
+}
+
+/** One page that needs nothing else. Hosts that need attention come first. */
+export function fleetPage(status: FleetStatus): string {
+  const { hosts } = status;
+  const columns = columnsOf(status);
+  const order = ['drifted', 'differs', 'behind', 'silent', undefined];
+  const sorted = hosts.toSorted((a, b) => order.indexOf(troublesOf(a)[0]) - order.indexOf(troublesOf(b)[0]));
+  const days = Math.round((status.silentAfter / 86_400_000) * 10) / 10;
+  const labels = {
+    ok: 'in order',
+    drifted: 'drifted',
+    differs: 'same name, other patches',
+    behind: 'behind their series',
+    silent: `silent for over ${count(days, 'day')}`,
+  };
+  const tiles = (Object.keys(labels) as (keyof typeof labels)[]).map((state) => {
+    const total = hosts.filter((host) =>
+      state === 'ok' ? troublesOf(host).length === 0 : troublesOf(host).includes(state),
+    ).length;
+    return html`<button type="button" class="${state}" data-state="${state}" aria-pressed="false"><b>${SIGNS[state]} ${total}</b>${labels[state]}</button>`;
+  });
+  const parts: Record<string, Content> = {
+    summary: `${count(hosts.length, 'host')}, as of ${minuteOf(status.generatedAt)} UTC`,
+    tiles,
+    groups: [...groupBy(columns, ({ group }) => group)].map(
+      ([group, members]) => html`<th scope="colgroup" colspan="${members.length}">${group}</th>`,
+    ),
+    images: columns.map(
+      ({ image, isNewest }) =>
+        html`<th scope="col"><span>${image ?? 'not from an image'}${isNewest && ' ★'}</span></th>`,
+    ),
+    rows: sorted.map((host) => row(host, columns)),
+    lineages: status.series.length > 0 ? status.series.map(lineage) : html`<p>No image is in a series.</p>`,
+    conflicts:
+      status.conflicts.length > 0
+        ? status.conflicts.map(conflict)
+        : html`<p>Each home name means the same patches on every host.</p>`,
+  };
+  return renderTemplate(
+    'report/fleet.html',
+    Object.fromEntries(Object.entries(parts).map(([key, content]) => [key, flatten(content)])),
+  );
+}

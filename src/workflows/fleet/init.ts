@@ -1,0 +1,48 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { attempt, refused } from '../../core/errors.js';
+import { makeDirectories, readIfPresent, writeAtomic } from '../../core/files.js';
+import { templatePath } from '../../core/templates.js';
+import { someOf } from '../../core/text.js';
+import type { Change } from '../steps.js';
+import { plainChange } from '../steps.js';
+
+/** Writes the Ansible role, playbook and example inventory. The user's own files are never replaced, and the role only with `force`. */
+export function initFleet(
+  given: string,
+  { force, dryRun }: { force: boolean; dryRun: boolean },
+): Change & { directory: string; files: string[] } {
+  const [source, directory] = [templatePath('fleet'), resolve(given)];
+  const all = readdirSync(source, { recursive: true, encoding: 'utf8' })
+    .filter((file) => statSync(join(source, file)).isFile())
+    .sort();
+  const states = all.map((file) => ({
+    file,
+    content: readFileSync(join(source, file)),
+    present: readIfPresent(join(directory, file)),
+  }));
+  const edited = states.filter(({ content, present }) => present && !present.equals(content)).map(({ file }) => file);
+  if (edited.length > 0 && !force) {
+    throw refused(
+      'PATH_IN_USE',
+      `${directory} has its own ${someOf(edited)}.`,
+      'Give another directory, or pass --force to renew the role; your playbook, inventory and variables stay.',
+    );
+  }
+  const wanted = states.filter(({ file, present }) => !present || (edited.includes(file) && file.startsWith('roles/')));
+  for (const { file, content } of dryRun ? [] : wanted) {
+    attempt(`write ${join(directory, file)}`, () => {
+      makeDirectories(dirname(join(directory, file)));
+      writeAtomic(join(directory, file), content);
+    });
+  }
+  const files = wanted.map(({ file }) => file);
+  return {
+    ...plainChange(
+      files.map((file) => `Write ${join(directory, file)}`),
+      dryRun,
+    ),
+    directory,
+    files,
+  };
+}

@@ -1,0 +1,185 @@
+import type { HomeReport } from '../../core/fleet-records.js';
+import type { ImageRecord } from '../../core/records.js';
+import { byAge } from '../images.js';
+import type { Session } from '../session.js';
+
+export interface FleetHome
+  extends Pick<HomeReport, 'name' | 'path' | 'kind' | 'version' | 'image' | 'databases' | 'verifiedAt' | 'drift'> {
+  series: string | null;
+  /** Against the newest published image of its series; null outside a series. */
+  standing: 'current' | 'older' | null;
+  /** Whether other hosts have a home of this name with other patches, and this one is not with the majority. */
+  differs: boolean;
+}
+
+export interface FleetHost {
+  host: string;
+  reportedAt: string;
+  silent: boolean;
+  /** The series of which this host has only older images. */
+  behind: { series: string; has: string[]; newest: string }[];
+  /** The homes whose last verification did not pass. */
+  drifted: string[];
+  homes: FleetHome[];
+}
+
+export interface FleetImage
+  extends Pick<ImageRecord, 'name' | 'version' | 'state' | 'parent' | 'description' | 'createdAt'> {
+  hosts: number;
+}
+
+export interface FleetStatus {
+  generatedAt: string;
+  /** In milliseconds. */
+  silentAfter: number;
+  hosts: FleetHost[];
+  series: { name: string; newest: string | null; images: FleetImage[] }[];
+  /** Where one home name means different patches. The most common variant comes first. */
+  conflicts: { home: string; variants: { version: string | null; patchIds: string[]; hosts: string[] }[] }[];
+}
+
+export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const group = groups.get(keyOf(item));
+    if (group) group.push(item);
+    else groups.set(keyOf(item), [item]);
+  }
+  return groups;
+}
+
+export async function fleetStatus({ catalog, settings, reporter }: Session): Promise<FleetStatus> {
+  const { records, broken } = await catalog.listImages();
+  for (const { error } of broken) reporter.warn(error.message);
+  return judgeFleet(records, await catalog.listHomes(), new Date(), settings['fleet.silentAfter']);
+}
+
+export function judgeFleet(
+  records: readonly ImageRecord[],
+  reports: readonly HomeReport[],
+  now: Date,
+  silentAfter: number,
+): FleetStatus {
+  const images = new Map(records.map((record) => [record.name, record]));
+  const lines = groupBy(records.filter(({ series }) => series).sort(byAge), ({ series }) => series ?? '');
+  const newestOf = (series: string | null): ImageRecord | undefined =>
+    lines.get(series ?? '')?.findLast(({ state }) => state === 'published');
+  const conflicts = findConflicts(reports);
+  const outliers = new Set(
+    conflicts.flatMap(({ home, variants }) => oddOnes(variants).map((host) => `${host}\0${home}`)),
+  );
+
+  const judgeHome = (report: HomeReport): FleetHome => {
+    const { name, path, kind, version, image, databases, verifiedAt, drift } = report;
+    const record = images.get(image ?? '');
+    const newest = newestOf(record?.series ?? null);
+    // A home from an image that has since been replaced under its name is older than what that name now means.
+    const isCurrent =
+      record &&
+      newest &&
+      byAge(record, newest) >= 0 &&
+      record.state !== 'retired' &&
+      (report.imageSha256 ?? record.sha256) === record.sha256;
+    const standing = newest ? (isCurrent ? 'current' : 'older') : null;
+    return {
+      name,
+      path,
+      kind,
+      version,
+      image,
+      databases,
+      verifiedAt,
+      drift,
+      series: record?.series ?? null,
+      standing,
+      differs: outliers.has(`${report.host}\0${name}`),
+    };
+  };
+  const hosts = [...groupBy(reports, ({ host }) => host)].map(([host, own]): FleetHost => {
+    const homes = own.map(judgeHome);
+    const reportedAt =
+      own
+        .map((report) => report.reportedAt)
+        .sort()
+        .at(-1) ?? '';
+    const lagging = [...groupBy(homes, ({ series }) => series ?? '')].filter(([, members]) =>
+      members.every(({ standing }) => standing === 'older'),
+    );
+    const behind = lagging.map(([series, members]) => ({
+      series,
+      has: [...new Set(members.map(({ image }) => image ?? ''))],
+      newest: newestOf(series)?.name ?? '',
+    }));
+    const silent = !(now.getTime() - Date.parse(reportedAt) <= silentAfter);
+    return {
+      host,
+      reportedAt,
+      silent,
+      behind,
+      drifted: homes.filter(({ drift }) => drift).map(({ name }) => name),
+      homes,
+    };
+  });
+
+  const users = groupBy(reports, ({ image }) => image ?? '');
+  const summarise = ({ name, version, state, parent, description, createdAt }: ImageRecord): FleetImage => {
+    return {
+      name,
+      version,
+      state,
+      parent,
+      description,
+      createdAt,
+      hosts: new Set(users.get(name)?.map(({ host }) => host)).size,
+    };
+  };
+  const series = [...lines].map(([name, members]) => ({
+    name,
+    newest: newestOf(name)?.name ?? null,
+    images: members.map(summarise),
+  }));
+  return {
+    generatedAt: now.toISOString(),
+    silentAfter,
+    hosts,
+    series: series.sort((a, b) => a.name.localeCompare(b.name)),
+    conflicts,
+  };
+}
+
+function findConflicts(reports: readonly HomeReport[]): FleetStatus['conflicts'] {
+  const comparable = reports.filter(({ kind }) => kind !== 'missing' && kind !== 'other');
+  return [...groupBy(comparable, ({ name }) => name)].flatMap(([home, same]) => {
+    const groups = [...groupBy(same, ({ version, patchIds }) => `${version} ${patchIds.toSorted()}`).values()].sort(
+      (a, b) => b.length - a.length,
+    );
+    const variants = groups.map((group) => ({
+      version: group[0]?.version ?? null,
+      patchIds: group[0]?.patchIds ?? [],
+      hosts: group.map(({ host }) => host),
+    }));
+    return variants.length > 1 ? { home, variants } : [];
+  });
+}
+
+/** The hosts outside the most common variant; all of them, if no variant is. */
+function oddOnes(variants: FleetStatus['conflicts'][number]['variants']): string[] {
+  const [first, second] = variants;
+  return variants.slice(first?.hosts.length === second?.hosts.length ? 0 : 1).flatMap(({ hosts }) => hosts);
+}
+
+/** What needs attention on a host, in the words of the reports. */
+export function troublesOf({
+  drifted,
+  behind,
+  silent,
+  homes,
+}: FleetHost): ('drifted' | 'differs' | 'behind' | 'silent')[] {
+  const found = {
+    drifted: drifted.length > 0,
+    differs: homes.some(({ differs }) => differs),
+    behind: behind.length > 0,
+    silent,
+  };
+  return (Object.keys(found) as (keyof typeof found)[]).filter((trouble) => found[trouble]);
+}

@@ -1,0 +1,53 @@
+import { lstatSync } from 'node:fs';
+import { CHUNK_SIZE } from '../../archive/batches.js';
+import type { Holder } from '../../archive/copy-task.js';
+import type { FindHolders } from '../../archive/fetch.js';
+import { onDisk } from '../../core/paths.js';
+import { hostInventory } from '../homes.js';
+import type { Session } from '../session.js';
+import { type Baseline, isFile, readBaseline } from '../verify/baseline.js';
+
+/** A chunk is looked for in this many places before it is fetched. */
+const MOST_HOLDERS = 3;
+
+function orUndefined<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * Where this host's homes may hold a chunk: wherever a baseline has its digest, and, in a home that has none, in a
+ * file of the same path and size. These are only hints; every chunk is checked as it is copied.
+ */
+export function localChunks(session: Session): FindHolders {
+  const byDigest = new Map<string, Holder[]>();
+  const unknown: string[] = [];
+  const learn = (root: string, { entries }: Baseline): void => {
+    for (const [path, , , , content] of entries.filter(isFile)) {
+      content.split(',').forEach((digest, n) => {
+        const holders = byDigest.get(digest) ?? [];
+        if (holders.length < MOST_HOLDERS) byDigest.set(digest, [...holders, { root, path, offset: n * CHUNK_SIZE }]);
+      });
+    }
+  };
+  for (const { path } of hostInventory(session)
+    .homes.filter((home) => home.path.startsWith('/'))
+    .reverse()) {
+    const baseline = orUndefined(() => readBaseline(path));
+    if (baseline) learn(path, baseline);
+    else unknown.push(path);
+  }
+  const hasFile = (root: string, path: string, size: number): boolean => {
+    const stats = orUndefined(() => lstatSync(onDisk(root, path), { throwIfNoEntry: false }));
+    return stats?.isFile() === true && stats.size === size;
+  };
+  return ({ sha256, path, offset, size }) =>
+    byDigest.get(sha256) ??
+    unknown
+      .filter((root) => hasFile(root, path, size))
+      .slice(0, MOST_HOLDERS)
+      .map((root) => ({ root, path, offset }));
+}

@@ -1,0 +1,16 @@
+- name: Check the declared homes
+  ansible.builtin.assert:
+    that:
+      - item.state | default('present') in ['present', 'absent']
+      - >-
+        (item.name | default(item.image | default('')) | length > 0) if item.state | default('present') == 'absent'
+        else (item.image is defined) != (item.series is defined)
+    fail_msg: A present home needs either an image or a series, and an absent one a name.
+    quiet: true
+  loop: "{{ ohctl_homes }}"
+
+- name: Ship ohctl and its settings
+  ansible.builtin.import_tasks: ship.yml
+
+- name: Bring the homes in line
+  ansible.builtin.import_tasks: homes.yml

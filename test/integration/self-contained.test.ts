@@ -1,0 +1,100 @@
+// The tarball of "npm run package", which is built once here, and the Ansible role that ships it.
+import { execFileSync } from 'node:child_process';
+import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { CHECKOUT, start } from '../support/host.js';
+import { isRealRoot } from '../support/namespace.js';
+import { testFleet } from '../support/test-fleet.js';
+import { exists, read, scratch } from '../support/trees.js';
+
+const directory = fs.mkdtempSync(join(tmpdir(), 'ohctl-test-'));
+const tarball = join(directory, `ohctl-linux-${process.arch}.tar.gz`);
+const program = join(directory, 'ohctl/bin/ohctl');
+
+beforeAll(() => {
+  fs.chmodSync(directory, 0o755);
+  execFileSync(process.execPath, [join(CHECKOUT, 'scripts/package.js'), '--out', directory], { stdio: 'pipe' });
+  execFileSync('tar', ['-xzf', tarball], { cwd: directory });
+}, 300_000);
+
+afterAll(() => fs.rmSync(directory, { recursive: true }));
+
+test('it runs through a link, from any directory, with no Node on the path', async () => {
+  const bin = scratch();
+  fs.symlinkSync(program, join(bin, 'ohctl'));
+  fs.symlinkSync('/usr/bin/readlink', join(bin, 'readlink'));
+  const { status, stdout, stderr } = await start(['ohctl', 'demo', join(scratch(), 'demo')], {
+    cwd: '/',
+    env: { PATH: bin },
+  }).done;
+  expect([status, stdout], stderr).toEqual([0, expect.stringContaining(`${program} image show db19_21`)]);
+});
+
+test('its Node needs the glibc that the docs state', () => {
+  const symbols = execFileSync('objdump', ['-p', join(directory, 'ohctl/node/bin/node')], { encoding: 'utf8' });
+  const newest = Math.max(...symbols.match(/(?<=GLIBC_2\.)\d+/g).map(Number));
+  expect(read(CHECKOUT, 'docs/packaging.md')).toContain(`glibc 2.${newest} or later`);
+});
+
+test('the end-to-end tests pass on its Node', async () => {
+  const suites = ['create', 'install', 'verify', 'interrupted', 'import-and-reuse', 'remove', 'signing'].map(
+    (name) => `test/workflows/${name}.test.ts`,
+  );
+  const vitest = [process.execPath, 'node_modules/vitest/vitest.mjs', 'run', '--project', 'base', ...suites];
+  const { status, stdout, stderr } = await start(vitest, {
+    cwd: CHECKOUT,
+    env: { PATH: process.env.PATH, OHCTL_TEST_PROGRAM: program },
+  }).done;
+  expect(status, stdout + stderr).toBe(0);
+}, 600_000);
+
+test.skipIf(!isRealRoot)(
+  'Ansible takes three bare hosts to verified homes, and one failing host leaves the others complete',
+  async () => {
+    const { hosts, builder, play, declare } = await testFleet(tarball);
+    const [a, b, c] = hosts;
+    const homes = () => hosts.map((host) => host.registered());
+    declare({ one: [{ image: 'old' }, { series: 'db19' }], two: [{ series: 'db19', name: 'newest' }] });
+
+    expect(await play('--check')).toMatchObject({ status: 0, changed: [true, true, true] });
+    expect(hosts.filter((host) => exists(host.root, 'opt'))).toEqual([]);
+
+    b.fault('root-script');
+    const first = await play('-e', 'ohctl_serial=2', '-vvv', '--diff');
+    expect(first).toMatchObject({ status: 2, failed: [false, true, false] });
+    expect([first.output.includes('the-password'), homes()[0], homes()[2]]).toEqual([
+      false,
+      ['old', 'new'],
+      ['newest'],
+    ]);
+    expect([fs.statSync(a.home('new', 'bin/extjob')).uid, read(c.root, 'etc/oraInst.loc')]).toEqual([
+      0,
+      expect.stringContaining(c.inventory),
+    ]);
+
+    b.fault('');
+    expect(await play()).toMatchObject({ status: 0, changed: [false, true, false] });
+    expect(fs.statSync(b.home('old', 'bin/extjob')).uid).toBe(0);
+    expect(
+      (await builder.ok('fleet status')).hosts.map(
+        ({ homes: own }) => own.filter(({ verifiedAt }) => verifiedAt).length,
+      ),
+    ).toEqual([2, 2, 1]);
+
+    declare({
+      one: [{ name: 'old', state: 'absent' }, { series: 'db19' }],
+      two: [
+        { series: 'db19', name: 'newest' },
+        { name: 'never', state: 'absent' },
+      ],
+    });
+    expect(await play('--check')).toMatchObject({ status: 0, changed: [true, true, false] });
+    expect(homes()[0]).toEqual(['old', 'new']);
+    expect(await play()).toMatchObject({ status: 0, changed: [true, true, false] });
+    expect(homes()).toEqual([['new'], ['new'], ['newest']]);
+    expect(await play()).toMatchObject({ status: 0, changed: [false, false, false] });
+  },
+  600_000,
+);

@@ -1,0 +1,90 @@
+import { generateKeyPairSync } from 'node:crypto';
+import * as fs from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { readSigningKey, readTrustedKeys, signatureProblem, signRecord } from '#dist/core/signatures.js';
+import { recordOf } from '../catalog/contract.js';
+import { entriesOf, rawZip } from '../support/archives.js';
+import { Host } from '../support/host.js';
+import { edit, exists, read, scratch } from '../support/trees.js';
+
+function keyPair(type = 'ed25519') {
+  const { privateKey, publicKey } = generateKeyPairSync(type);
+  const [signing, trusted] = [join(scratch(), 'sign.pem'), join(scratch(), 'trusted.pem')];
+  fs.writeFileSync(signing, privateKey.export({ type: 'pkcs8', format: 'pem' }));
+  fs.writeFileSync(trusted, publicKey.export({ type: 'spki', format: 'pem' }));
+  return { signing, trusted, signer: { OHCTL_SIGNING_KEY: signing }, server: { OHCTL_TRUSTED_KEYS: trusted } };
+}
+
+test('the signature covers every field, and not their order', () => {
+  const { signing, trusted } = keyPair();
+  const { signature, ...fields } = signRecord(recordOf('a'), readSigningKey(signing));
+  const problem = (record) => signatureProblem({ ...record, signature }, readTrustedKeys([trusted]));
+  expect(problem(Object.fromEntries(Object.entries(fields).reverse()))).toBeUndefined();
+  expect([...Object.keys(fields), 'imported'].filter((field) => !problem({ ...fields, [field]: 'other' }))).toEqual([]);
+});
+
+test('a host with trustedKeys installs only what one of them signed', async () => {
+  const host = new Host();
+  const [ours, other, theirs] = [keyPair(), keyPair(), keyPair()];
+  await host.addImage('unsigned');
+  const create = (name, { signer }) => host.ok(`image create ${name} --home src_unsigned`, signer);
+  await Promise.all([create('good', ours), create('altered', ours), create('foreign', theirs)]);
+  const record = (name) => join(host.store, `images/${name}.json`);
+  edit(record('altered'), '"edition": "EE"', '"edition": "SE2"');
+  fs.writeFileSync(record('renamed'), read(record('good')).replace('"name": "good"', '"name": "renamed"'));
+  fs.copyFileSync(record('good'), record('copied'));
+  const zip = rawZip(entriesOf(host.home('src_unsigned')), join(host.store, 'bare.zip'));
+
+  const server = { OHCTL_TRUSTED_KEYS: `${other.trusted},${ours.trusted}` };
+  const refusals = {
+    unsigned: 'not signed',
+    altered: 'altered',
+    renamed: 'renamed',
+    copied: 'another image',
+    foreign: 'not trusted here',
+    bare: 'bare zip',
+  };
+  for (const [name, reason] of Object.entries(refusals)) {
+    expect(await host.fails(5, `home install ${name}`, server)).toContain(reason);
+    expect(exists(host.home(name))).toBe(false);
+  }
+  await host.ok(`image import ${zip} imported`, ours.signer);
+  for (const name of ['good', 'imported']) await host.ok(`home install ${name}`, server);
+  expect(await host.fails(5, 'image verify altered', server)).toContain('altered');
+});
+
+test('promoting signs again, but never a record that was tampered with', async () => {
+  const host = new Host();
+  const { signer, server } = keyPair();
+  host.addHome({ name: 'a' });
+  await host.ok('image create img --home a --state testing', signer);
+  expect(await host.fails(4, 'image promote img')).toContain('signingKey');
+  await host.ok('image promote img', signer);
+  await host.ok('home install img', server);
+  edit(join(host.store, 'images/img.json'), '"part": true', '"part": false');
+  await host.fails(5, 'image promote img --state retired', signer);
+});
+
+test('nothing of an image that nobody vouches for goes into a signed one', async () => {
+  const host = new Host();
+  const { signer } = keyPair();
+  await host.addImage('img');
+  expect(await host.ok('image create next --home src_img --base img --exclude nls', signer)).toMatchObject({
+    reusedBytes: 0,
+    warnings: [expect.stringContaining('not signed')],
+  });
+  expect(await host.fails(4, `image import ${host.store}/img.zip twin`, signer)).toContain('this very zip');
+});
+
+test('a key that cannot serve is refused before any work, and never means "trust all"', async () => {
+  const host = new Host();
+  await host.addImage('img');
+  const [{ signing, trusted }, wrongType] = [keyPair(), keyPair('ed448')];
+  expect(await host.fails(2, 'image create b --home src_img', wrongType.signer)).toContain('not Ed25519');
+  expect(await host.fails(2, 'image create b --home src_img', { OHCTL_SIGNING_KEY: trusted })).toContain(
+    'no unencrypted private key',
+  );
+  expect(await host.fails(2, 'home install img', { OHCTL_TRUSTED_KEYS: signing })).toContain('no public key');
+  expect(await host.fails(2, 'home install img', { OHCTL_TRUSTED_KEYS: '/none.pem' })).toContain('/none.pem');
+});
