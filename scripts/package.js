@@ -9,7 +9,7 @@ import { parseArgs } from 'node:util';
 const NODE_VERSION = '24.24.0';
 
 const LAUNCHER = `#!/bin/sh
-OHCTL_BINPATH=$(readlink -f "$0")
+OHCTL_BINPATH=$(command -p readlink -f "$0")
 export OHCTL_BINPATH
 top=\${OHCTL_BINPATH%/bin/ohctl}
 exec "$top/node/bin/node" "$top/lib/bin/run.js" "$@"

@@ -1,14 +1,11 @@
-import { gunzipSync, gzipSync } from 'node:zlib';
+import { gzipSync } from 'node:zlib';
 import * as v from 'valibot';
-import { Digest, FORMAT, parseDocument, Size } from '../core/documents.js';
-import { causeOf } from '../core/errors.js';
+import { Digest, FORMAT, gunzipDocument, parseDocument, Size } from '../core/documents.js';
+import { LIMITS } from '../core/limits.js';
 import { CHUNK_SIZE } from './batches.js';
-import { damagedImage, RECREATE } from './damage.js';
+import { RECREATE } from './damage.js';
 
-/** Limits well above any real home, so that bad input is refused before it costs memory. */
-export const MAX_ENTRIES = 1_000_000;
 const MAX_CHUNK = 2 * CHUNK_SIZE;
-const MAX_MANIFEST_BYTES = 400_000_000;
 
 const ChunkSize = v.pipe(Size, v.maxValue(MAX_CHUNK));
 
@@ -46,7 +43,7 @@ const ManifestSchema = v.object({
   format: v.literal(FORMAT),
   /** The directory of an imported zip in which the home lies, if it is not at the top. */
   wrapper: v.optional(v.string()),
-  entries: v.pipe(v.array(EntrySchema), v.maxLength(MAX_ENTRIES)),
+  entries: v.pipe(v.array(EntrySchema), v.maxLength(LIMITS.entries)),
 });
 
 export type Chunk = v.InferOutput<typeof ChunkSchema>;
@@ -67,11 +64,10 @@ export function encodeManifest(entries: Entry[], wrapper?: string): Buffer {
 }
 
 export function decodeManifest(bytes: Buffer, location: string): Manifest {
-  let json: Buffer;
-  try {
-    json = gunzipSync(bytes, { maxOutputLength: MAX_MANIFEST_BYTES, chunkSize: 1 << 20 });
-  } catch (error) {
-    throw damagedImage(location, `it cannot be unpacked (${causeOf(error)})`);
-  }
-  return parseDocument(ManifestSchema, json, `The manifest ${location}`, RECREATE);
+  return parseDocument(
+    ManifestSchema,
+    gunzipDocument(bytes, `The manifest ${location}`, RECREATE),
+    `The manifest ${location}`,
+    RECREATE,
+  );
 }

@@ -1,3 +1,4 @@
+import { LIMITS } from '../core/limits.js';
 import { decodeName } from '../core/paths.js';
 import { unsafeImage } from './damage.js';
 import { decodeRange } from './decode.js';
@@ -7,10 +8,6 @@ import { buildTree, checkTree } from './target-tree.js';
 import { type Target, type Unpackable, unpackRanges } from './unpack.js';
 import { type Listed, readDirectory, readLocalHeader } from './zip-directory.js';
 import type { ZipFile } from './zip-file.js';
-
-/** The most that is read into memory as one file. */
-export const MAX_READ = 256 * 1024 * 1024;
-const MAX_LINK_TARGET = 4096;
 
 export interface PreparedZip extends Unpackable {
   zip: ZipFile;
@@ -56,7 +53,7 @@ export class PlainZip {
 
   read(path: string): Buffer | undefined {
     const listed = this.#byPath.get(path);
-    return listed?.type === 'file' ? this.#content(listed, MAX_READ) : undefined;
+    return listed?.type === 'file' ? this.#content(listed, LIMITS.documentBytes) : undefined;
   }
 
   /** The names directly inside a directory. */
@@ -78,7 +75,7 @@ export class PlainZip {
     const entries = placed.map(({ listed, range: { path, mode, mtime, size } }): TreeEntry => {
       if (listed.type === 'file') return { type: 'file', path, mode, mtime, size };
       if (listed.type === 'directory') return { type: 'directory', path, mode, mtime };
-      return { type: 'link', path, mode, mtime, target: decodeName(this.#content(listed, MAX_LINK_TARGET)) };
+      return { type: 'link', path, mode, mtime, target: decodeName(this.#content(listed, LIMITS.pathBytes)) };
     });
     const tree = checkTree(entries, zip.location);
     const ranges = placed.filter(({ listed }) => listed.type === 'file').map(({ range }) => range);

@@ -1,8 +1,10 @@
 import * as fs from 'node:fs';
 import { attempt } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
 import { decodeName, encodeName, onDisk, parentOf } from '../core/paths.js';
+import { formatBytes } from '../core/text.js';
 import { unsafeImage } from './damage.js';
-import type { TreeEntry } from './manifest.js';
+import { type TreeEntry, totalSize } from './manifest.js';
 
 const SETUID_AND_SETGID = 0o6000;
 
@@ -18,6 +20,7 @@ export function finishFile(fd: number, { mode, mtime }: { mode: number; mtime: n
 }
 
 function pathProblem(path: string): string | undefined {
+  if (path.length > LIMITS.pathBytes) return 'is too long';
   if (path.startsWith('/')) return 'is absolute';
   if (path.includes('\0')) return 'holds a NUL';
   if (/(^|\/)\.\.(\/|$)/.test(path)) return 'climbs out with ".."';
@@ -38,18 +41,21 @@ export function checkTree(entries: readonly TreeEntry[], location: string): Chec
   const types = new Map<string, TreeEntry['type']>([['', 'directory']]);
   for (const entry of entries) {
     const problem = pathProblem(entry.path) ?? (types.has(entry.path) ? 'occurs twice' : undefined);
-    if (problem) throw unsafeImage(location, `the name "${entry.path}" ${problem}`);
+    if (problem) throw unsafeImage(location, `the name "${entry.path.slice(0, 200)}" ${problem}`);
     if (entry.type === 'link' && (!entry.target || entry.target.includes('\0'))) {
       throw unsafeImage(location, `the link ${entry.path} has no valid target`);
     }
     types.set(entry.path, entry.type);
   }
+  if (totalSize(entries) > LIMITS.unpackedBytes)
+    throw unsafeImage(location, `it claims to hold more than ${formatBytes(LIMITS.unpackedBytes)}`);
   const implied: string[] = [];
   for (const { path } of entries) {
     let parent = parentOf(path);
     for (; !types.has(parent); parent = parentOf(parent)) {
       types.set(parent, 'directory');
-      implied.push(parent);
+      if (implied.push(parent) > LIMITS.entries)
+        throw unsafeImage(location, `it has more than ${LIMITS.entries} directories`);
     }
     const type = types.get(parent);
     if (type !== 'directory') throw unsafeImage(location, `${path} lies beneath the ${type} ${parent}`);

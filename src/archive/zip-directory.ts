@@ -2,9 +2,10 @@ import { constants } from 'node:fs';
 import { Readable } from 'node:stream';
 import type { File as ListedFile } from 'unzipper';
 import { causeOf, damaged, OhctlError } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
 import { decodeName } from '../core/paths.js';
 import { damagedImage, unsafeImage } from './damage.js';
-import { MAX_ENTRIES, type TreeEntry } from './manifest.js';
+import type { TreeEntry } from './manifest.js';
 import type { ZipFile } from './zip-file.js';
 import { DEFLATED, EXTENDED_TIME, STORED, UNIX } from './zip-format.js';
 
@@ -38,8 +39,8 @@ function tailSizeOf(zip: ZipFile): number {
   const at = length < END_RECORD_SIZE ? -1 : tail.lastIndexOf(END_RECORD, length - END_RECORD_SIZE);
   if (at < 0) throw damagedImage(zip.location, 'it is cut short, or is not a zip');
   const wide = tail.lastIndexOf(ZIP64_END_RECORD, at);
-  if (wide >= 0 && wide === at - 76 && tail.readBigUInt64LE(wide + 32) > MAX_ENTRIES) {
-    throw unsafeImage(zip.location, `it claims more than ${MAX_ENTRIES} entries`);
+  if (wide >= 0 && wide === at - 76 && tail.readBigUInt64LE(wide + 32) > LIMITS.entries) {
+    throw unsafeImage(zip.location, `it claims more than ${LIMITS.entries} entries`);
   }
   return length - at;
 }

@@ -1,5 +1,7 @@
+import { gunzipSync } from 'node:zlib';
 import * as v from 'valibot';
 import { causeOf, damaged } from './errors.js';
+import { LIMITS } from './limits.js';
 import { decodeText } from './text.js';
 
 /** The version of every stored format: records, manifests and receipts. */
@@ -15,6 +17,8 @@ export function parseDocument<S extends v.GenericSchema>(
   what: string,
   remedy: string,
 ): v.InferOutput<S> {
+  if (hasTooManyContainers(bytes))
+    throw damaged('TOO_LARGE', `${what} has more than ${LIMITS.jsonContainers} objects and arrays.`, remedy);
   let document: { format?: unknown } | null;
   try {
     document = JSON.parse(decodeText(bytes));
@@ -25,6 +29,8 @@ export function parseDocument<S extends v.GenericSchema>(
     const message = `${what} has format ${document.format}, and this ohctl reads up to format ${FORMAT}.`;
     throw damaged('NEWER_FORMAT', message, 'Upgrade ohctl on this host.');
   }
+  if (isDeeperThan(document, LIMITS.jsonDepth))
+    throw damaged('TOO_LARGE', `${what} is nested more than ${LIMITS.jsonDepth} deep.`, remedy);
   const result = v.safeParse(schema, document, { abortEarly: true });
   if (result.success) return result.output;
   const [issue] = result.issues;
@@ -37,4 +43,31 @@ export function parseDocument<S extends v.GenericSchema>(
 
 export function formatDocument(document: unknown): string {
   return `${JSON.stringify(document, null, 2)}\n`;
+}
+
+export function gunzipDocument(bytes: Buffer, what: string, remedy: string): Buffer {
+  try {
+    return gunzipSync(bytes, { maxOutputLength: LIMITS.documentBytes, chunkSize: 1 << 20 });
+  } catch (error) {
+    throw damaged('DAMAGED_DOCUMENT', `${what} cannot be unpacked: ${causeOf(error)}.`, remedy);
+  }
+}
+
+/** Counted before parsing, where two bytes of text would cost fifty of memory. */
+function hasTooManyContainers(bytes: Buffer): boolean {
+  if (bytes.length <= 2 * LIMITS.jsonContainers) return false;
+  let found = 0;
+  for (const opener of Buffer.from('{[')) {
+    for (let at = bytes.indexOf(opener); at >= 0; at = bytes.indexOf(opener, at + 1))
+      if (++found > LIMITS.jsonContainers) return true;
+  }
+  return false;
+}
+
+function isDeeperThan(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return (
+    depth === 0 ||
+    (Array.isArray(value) ? value : Object.values(value)).some((member) => isDeeperThan(member, depth - 1))
+  );
 }

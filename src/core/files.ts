@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { errnoOf, explain, isMissing } from './errors.js';
-import { decodeText } from './text.js';
+import { damaged, errnoOf, explain, isMissing } from './errors.js';
+import { LIMITS } from './limits.js';
+import { decodeText, formatBytes } from './text.js';
 
 /** What `read` returns, or undefined if the path is not there. Any other failure names the path. */
 function unlessMissing<T>(path: string, read: () => T): T | undefined {
@@ -15,7 +16,19 @@ function unlessMissing<T>(path: string, read: () => T): T | undefined {
 }
 
 export function readIfPresent(path: string): Buffer | undefined {
-  return unlessMissing(path, () => fs.readFileSync(path));
+  return unlessMissing(path, () => readWhole(path));
+}
+
+/** Reads a file that belongs in memory, and refuses one that is far too large for that. */
+export function readWhole(path: string): Buffer {
+  return withFile(path, 'r', (fd) => {
+    if (fs.fstatSync(fd).size <= LIMITS.documentBytes) return fs.readFileSync(fd);
+    throw damaged(
+      'TOO_LARGE',
+      `${path} is larger than ${formatBytes(LIMITS.documentBytes)}, which no such file ever is.`,
+      'Restore that file from a backup.',
+    );
+  });
 }
 
 export function readTextIfPresent(path: string): string | undefined {

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { rootCertificates } from 'node:tls';
 import { Agent, type Dispatcher, ProxyAgent } from 'undici';
 import { attempt, causeOf, Exit, OhctlError, unreachable, usage } from './errors.js';
+import { LIMITS } from './limits.js';
 
 export interface HttpOptions {
   caFile: string | undefined;
@@ -78,7 +79,7 @@ export class HttpClient {
   }
 
   /** The whole body of an answer, up to a size that no sound one reaches. */
-  async read({ body }: HttpResponse, url: URL, most = 500_000_000): Promise<Buffer> {
+  async read({ body }: HttpResponse, url: URL, most = LIMITS.documentBytes): Promise<Buffer> {
     const parts: Buffer[] = [];
     let size = 0;
     for await (const part of this.parts(body, url)) {

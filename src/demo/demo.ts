@@ -2,7 +2,15 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, chownSync, mkdirSync, mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type Account, canWriteIn, currentAccount, findAccount, isRoot, prefixFor } from '../core/accounts.js';
+import {
+  type Account,
+  canWriteIn,
+  currentAccount,
+  findAccount,
+  isRoot,
+  prefixFor,
+  SYSTEM_PATH,
+} from '../core/accounts.js';
 import { attempt, failure, refused, usage } from '../core/errors.js';
 import { listIfPresent } from '../core/files.js';
 import { canonical } from '../core/paths.js';
@@ -86,7 +94,12 @@ export function runDemo({ directory, dryRun, ohctl, output }: DemoOptions): Demo
   const { host, wrapper } = buildHost(root);
   // The caller's own Oracle and ohctl variables would beat the practice host's settings file.
   const inherited = Object.entries(process.env).filter(([name]) => !/^(OHCTL_|ORACLE_)/.test(name));
-  const env = { ...Object.fromEntries(inherited), HOME: root, OHCTL_CONFIG: host.settingsFile };
+  const env = {
+    ...Object.fromEntries(inherited),
+    PATH: [process.env.PATH, SYSTEM_PATH].filter(Boolean).join(':'),
+    HOME: root,
+    OHCTL_CONFIG: host.settingsFile,
+  };
   output.write(`${NOTICE}\nThe practice host is ${root}\n`);
   story.forEach((scene, at) => {
     output.write(`\n# ${scene.says}\n$ ${commands[at]}\n`);

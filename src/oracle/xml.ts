@@ -1,6 +1,7 @@
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { causeOf, damaged, type OhctlError } from '../core/errors.js';
-import { decodeText } from '../core/text.js';
+import { LIMITS } from '../core/limits.js';
+import { decodeText, formatBytes } from '../core/text.js';
 
 export interface Element {
   name: string;
@@ -9,7 +10,6 @@ export interface Element {
   text: string;
 }
 
-const MAX_DEPTH = 100;
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
 const parser = new XMLParser({
@@ -18,7 +18,7 @@ const parser = new XMLParser({
   attributeNamePrefix: '',
   parseTagValue: false,
   processEntities: false,
-  maxNestedTags: MAX_DEPTH,
+  maxNestedTags: LIMITS.xmlDepth,
   jPath: false,
 });
 
@@ -52,6 +52,7 @@ function toElement(name: string, attributes: Record<string, string>, nodes: Reco
 
 /** Parses as much as makes sense. `flaw` says where the text first stops being well-formed XML. */
 export function parseLooseXml(bytes: Buffer, path: string): { document: Element; text: string; flaw?: string } {
+  if (bytes.length > LIMITS.xmlBytes) throw brokenXml(path, `it is larger than ${formatBytes(LIMITS.xmlBytes)}`);
   const raw = decodeText(bytes);
   const text = raw.trim();
   if (/<!(DOCTYPE|ENTITY)/i.test(text))

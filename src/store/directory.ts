@@ -48,7 +48,7 @@ export class DirectoryStore implements Store {
   }
 
   async read(key: string): Promise<Buffer | undefined> {
-    return this.#reading(key, (path) => fs.readFileSync(path));
+    return this.#reading(key, files.readWhole);
   }
 
   async *readSpans(key: string, spans: readonly Span[]): AsyncIterable<Buffer> {

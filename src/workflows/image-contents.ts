@@ -2,12 +2,13 @@ import { damagedImage } from '../archive/damage.js';
 import { decodeRange } from '../archive/decode.js';
 import { openRemote, type RemoteZip } from '../archive/fetch.js';
 import { decodeManifest, type Manifest } from '../archive/manifest.js';
-import { MAX_READ, PlainZip, type PreparedZip } from '../archive/plain-zip.js';
+import { PlainZip, type PreparedZip } from '../archive/plain-zip.js';
 import { mergeSpans, SpanReader } from '../archive/span-reader.js';
 import { checkManifest, checkSize, openChunked, type Unpackable } from '../archive/unpack.js';
 import { ZipFile } from '../archive/zip-file.js';
 import { sha256 } from '../core/digest.js';
 import { damaged } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
 import { isWithin } from '../core/paths.js';
 import type { BareImage, Image, ImageRecord } from '../core/records.js';
 import { withProgress } from '../core/reporter.js';
@@ -112,7 +113,7 @@ export async function readFromImage(
 ): Promise<Map<string, Buffer>> {
   const zip = await remoteZipOf(session, record);
   const ranges = checkManifest(zip, manifest).ranges.filter(
-    ({ path, size, length }) => wanted(path) && Math.max(size, length) <= MAX_READ,
+    ({ path, size, length }) => wanted(path) && Math.max(size, length) <= LIMITS.xmlBytes,
   );
   const spans = mergeSpans(ranges, 0);
   const reader = new SpanReader(spans, zip.read(spans));

@@ -74,6 +74,10 @@ export class Unfinished {
     return names.map((name) => ({ name: decodeURIComponent(name), path: readlinkSync(join(this.#directory, name)) }));
   }
 
+  has(name: string): boolean {
+    return this.list().some((begun) => begun.name === name);
+  }
+
   add(name: string, path: string): void {
     makeSharedDirectory(this.#directory);
     replaceWithLink(join(this.#directory, encodeURIComponent(name)), path);

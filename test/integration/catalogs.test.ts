@@ -1,3 +1,5 @@
+import * as fs from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { OracleDatabase } from '#dist/catalog/oracle/driver.js';
 import { OracleCatalog } from '#dist/catalog/oracle/oracle-catalog.js';
@@ -235,4 +237,22 @@ test('over ORDS with a private CA, a writer uses every route, and a reader insta
       (request) => request.method === method && request.url.pathname.includes(pattern.replace(/:.*/, '')),
     );
   expect(ROUTES.filter((route) => !isUsed(route)).map(({ pattern }) => pattern)).toEqual(['list/']);
+});
+
+test('a catalog that goes away half-way costs no image and no install, and the same command makes up for it', async () => {
+  const ords = await ordsServer(await readySchema());
+  const host = new Host();
+  host.addHome({ name: 'a' });
+  Object.assign(host.env, ords.envOf('ohctl_writer'));
+  const goesAway = `touch ${host.root}/away`;
+  ords.state.isDown = () => exists(host.root, 'away');
+  expect(await host.fails(8, 'image create img --home a', { OHCTL_HOOKS_BEFORE_CREATE: goesAway })).toContain(
+    'catalog sync',
+  );
+  fs.rmSync(join(host.root, 'away'));
+  await host.fails(4, 'image create img --home a');
+  expect(await host.ok('home install img', { OHCTL_HOOKS_BEFORE_INSTALL: goesAway })).toMatchObject({
+    changed: true,
+    warnings: [expect.stringContaining('503')],
+  });
 });

@@ -29,7 +29,7 @@ test("installed from npm pack's tarball, the demo, completion and spelling hints
   expect(await shell('prefix/bin/ohctl demo demo', directory)).toContain('Installed the home db19_21');
   const complete = (words) =>
     `COMP_WORDS=(${words}); COMP_CWORD=$((\${#COMP_WORDS[@]} - 1)); _ohctl_autocomplete; echo "\${COMPREPLY[@]}"`;
-  const script = `eval "$(prefix/bin/ohctl autocomplete script bash)"; set +e; ${complete('ohctl home inst')}; ${complete('ohctl home install --apply-r')}`;
+  const script = `prefix/bin/ohctl autocomplete --refresh-cache >&2; eval "$(prefix/bin/ohctl autocomplete script bash)"; set +e; ${complete('ohctl home inst')}; ${complete('ohctl home install --apply-r')}`;
   expect((await shell(script, directory)).trim().split('\n')).toEqual(['install', '--apply-ru']);
   expect(await shell('prefix/bin/ohctl home instal 2>&1 || true', directory)).toContain('Did you mean home install?');
 }, 300_000);

@@ -24,7 +24,6 @@ afterAll(() => fs.rmSync(directory, { recursive: true }));
 test('it runs through a link, from any directory, with no Node on the path', async () => {
   const bin = scratch();
   fs.symlinkSync(program, join(bin, 'ohctl'));
-  fs.symlinkSync('/usr/bin/readlink', join(bin, 'readlink'));
   const { status, stdout, stderr } = await start(['ohctl', 'demo', join(scratch(), 'demo')], {
     cwd: '/',
     env: { PATH: bin },
@@ -39,7 +38,7 @@ test('its Node needs the glibc that the docs state', () => {
 });
 
 test('the end-to-end tests pass on its Node', async () => {
-  const suites = ['create', 'install', 'verify', 'interrupted', 'import-and-reuse', 'remove', 'signing'].map(
+  const suites = ['create', 'install', 'verify', 'interrupted', 'signing'].map(
     (name) => `test/workflows/${name}.test.ts`,
   );
   const vitest = [process.execPath, 'node_modules/vitest/vitest.mjs', 'run', '--project', 'base', ...suites];

@@ -39,7 +39,7 @@ function fields(...pairs) {
 }
 
 /** Writes a zip field by field, so that a test can make any of them wrong. */
-export function rawZip(entries, path = join(scratch(), 'raw.zip')) {
+export function zipBytes(entries) {
   const [locals, directory] = [[], []];
   let at = 0;
   for (const entry of entries) {
@@ -87,7 +87,11 @@ export function rawZip(entries, path = join(scratch(), 'raw.zip')) {
     [4, at],
     [2, 0],
   );
-  fs.writeFileSync(path, Buffer.concat([...locals, listing, end]));
+  return Buffer.concat([...locals, listing, end]);
+}
+
+export function rawZip(entries, path = join(scratch(), 'raw.zip')) {
+  fs.writeFileSync(path, zipBytes(entries));
   return path;
 }
 

@@ -55,8 +55,9 @@ async function write({ method, pattern, source }, parameters, body, catalog) {
 /** Serves a schema. Each client's secret is its role's name, reversed. GET handlers run the template's own SQL. */
 export async function ordsServer(schema, { tls } = {}) {
   const tokens = new Map();
-  const state = { tokenLife: 3600, tokens };
+  const state = { isDown: () => false };
   const server = await jsonServer(async ({ method, url, headers, body }) => {
+    if (state.isDown()) return [503, {}];
     const [scheme, credential = ''] = (headers.authorization ?? '').split(' ');
     if (method === 'POST' && url.pathname === `${BASE}/oauth/token`) {
       const [id, secret] = Buffer.from(credential, 'base64').toString().split(':');
@@ -64,7 +65,7 @@ export async function ordsServer(schema, { tls } = {}) {
         return [401, { error: 'invalid_client' }];
       const token = randomUUID();
       tokens.set(token, id);
-      return [200, { access_token: token, token_type: 'bearer', expires_in: state.tokenLife }];
+      return [200, { access_token: token, token_type: 'bearer', expires_in: 3600 }];
     }
     const path = url.pathname.slice(BASE.length);
     const needed = PRIVILEGES.find(({ prefix }) => path.startsWith(prefix));

@@ -114,7 +114,7 @@ export async function testFleet(tarball) {
             .at(-1)
             .matchAll(new RegExp(`${what}=(\\d+)`, 'g')),
         ].map(([, total]) => total !== '0');
-      if (status !== 0 && !args.includes('-vvv')) console.log(stdout, stderr);
+      if (status !== 0 && !args.includes('-vvv')) console.error(stdout, stderr);
       return { status, changed: recap('changed'), failed: recap('failed'), output: stdout + stderr };
     },
   };

@@ -1,8 +1,10 @@
+import { totalSize } from '../../archive/manifest.js';
 import { type LeftOut, type Scan, type SourceEntry, scanTree } from '../../archive/scan.js';
 import { refused, usage } from '../../core/errors.js';
+import { LIMITS } from '../../core/limits.js';
 import { isWithin } from '../../core/paths.js';
 import type { Kind } from '../../core/records.js';
-import { count, someOf } from '../../core/text.js';
+import { count, formatBytes, someOf } from '../../core/text.js';
 import { Cleaning } from '../../oracle/cleaning.js';
 import { ESSENTIAL_FILES, RESTORED_BY_ROOT_SH } from '../../oracle/cleaning-rules.js';
 import { FILES_LIST, FILES_LIST_ASIDE, listedPaths, withoutPaths } from '../../oracle/files-list.js';
@@ -50,6 +52,7 @@ export function selectContents(session: Session, { root, path, kind, exclude, ke
   });
   const leftOut = [...scan.leftOut, ...scan.special, ...excuseUnreadable(scan, root)];
   checkEssentials(leftOut);
+  checkLimits(scan.entries, root);
 
   const warn = (message: string): void => session.reporter.warn(message);
   const warnOfEach = (messages: string[]): void => {
@@ -79,6 +82,18 @@ function excuseUnreadable({ unreadable }: Scan, root: string): LeftOut[] {
       10,
     )}.`,
     'Run the command as a user who can read them, such as root, or leave them out with --exclude.',
+  );
+}
+
+/** An image beyond the limits would be refused at every install. */
+function checkLimits(entries: readonly SourceEntry[], root: string): void {
+  const size = totalSize(entries);
+  if (entries.length <= LIMITS.entries && size <= LIMITS.unpackedBytes) return;
+  const most = `${count(LIMITS.entries, 'entry', 'entries')} and ${formatBytes(LIMITS.unpackedBytes)}`;
+  throw refused(
+    'TOO_LARGE',
+    `${root} has ${count(entries.length, 'entry', 'entries')} of ${formatBytes(size)}; an image holds up to ${most}.`,
+    'Leave out what is no part of the software with --exclude.',
   );
 }
 

@@ -1,14 +1,15 @@
 import type { Unpackable } from '../../archive/unpack.js';
 import { type Workers, withWorkers } from '../../archive/workers.js';
 import { type Account, isRoot } from '../../core/accounts.js';
-import { attempt, usage } from '../../core/errors.js';
+import { attempt, Exit, OhctlError, usage } from '../../core/errors.js';
 import type { Lock } from '../../core/locks.js';
 import type { Image } from '../../core/records.js';
 import { readStack } from '../../oracle/cluster.js';
 import { entryAt, type Inventory } from '../../oracle/inventory.js';
 import { checkName } from '../../oracle/names.js';
 import { readPatchDirectory } from '../../oracle/patch-directory.js';
-import { type Deed, performRecorded } from '../history.js';
+import { type Deed, performRecorded, tellCatalog } from '../history.js';
+import { reportHomes } from '../home-reports.js';
 import { blankHome, describeHome, type Home, hostInventory, soundInventory, unregistered } from '../homes.js';
 import { type HookFacts, hookSteps } from '../hooks.js';
 import { withHostLock } from '../host-lock.js';
@@ -43,7 +44,33 @@ interface Install extends Wish {
 }
 
 export async function installHome(session: Session, request: InstallRequest): Promise<InstallResult> {
-  const wish = await readWish(session, request);
+  for (let wish = await readWish(session, request); ; ) {
+    try {
+      const result = await install(session, wish);
+      await closeTheBooks(session, wish.name, result);
+      return result;
+    } catch (error) {
+      // An image's data goes when the image is replaced, which can happen while this run waits or unpacks.
+      const lostItsData =
+        error instanceof OhctlError && (error.exitCode === Exit.damaged || error.exitCode === Exit.unreachable);
+      const now = lostItsData ? await readWish(session, request).catch(() => undefined) : undefined;
+      if (!now || now.image.sha256 === wish.image.sha256) throw error;
+      session.reporter.warn(`The image ${wish.image.name} was replaced meanwhile, so the install starts again.`);
+      wish = now;
+    }
+  }
+}
+
+/** An install counts as unfinished until the catalog has been told, which a run that was killed may still owe. */
+async function closeTheBooks(session: Session, name: string, { changed, dryRun }: InstallResult): Promise<void> {
+  const unfinished = new Unfinished(session.settings);
+  if (dryRun || !unfinished.has(name)) return;
+  if (!changed) await tellCatalog(session, () => reportHomes(session));
+  unfinished.delete(name);
+}
+
+async function install(session: Session, wish: Wish): Promise<InstallResult> {
+  const { request } = wish;
   // A home that is there already needs no lock, no owner and no data.
   const glance = await findExisting(session, wish, soundInventory(session)).catch(() => undefined);
   if (glance?.found === 'installed') return alreadyInstalled(session, glance);
@@ -61,10 +88,10 @@ export async function installHome(session: Session, request: InstallRequest): Pr
     const existing = await findExisting(session, wish, inventory);
     if (existing.found === 'installed') return alreadyInstalled(session, existing);
     return withWorkers(session.settings.threads, session.signal, (workers) => {
-      const install: Install = { ...wish, owner, inventory, lock, workers };
-      if (existing.found === 'unfinished') return finishInstall(session, install, existing);
+      const job: Install = { ...wish, owner, inventory, lock, workers };
+      if (existing.found === 'unfinished') return finishInstall(session, job, existing);
       return withContents(session, wish.image, (contents) =>
-        withOpatch(request.opatch, (opatch) => freshInstall(session, install, existing, { contents, opatch })),
+        withOpatch(request.opatch, (opatch) => freshInstall(session, job, existing, { contents, opatch })),
       );
     });
   });
@@ -160,7 +187,6 @@ function closingSteps(
       async run() {
         await flushFileSystem(session, home.path);
         await home.note({ stage: 'complete', finishedAt: new Date().toISOString() });
-        new Unfinished(settings).delete(home.name);
       },
     },
   ];

@@ -53,6 +53,8 @@ export async function removeHome(session: Session, given: string): Promise<Remov
       ...detachAndDelete(session, lock, removal),
       ...hookSteps(session, 'afterRemove', owner, facts),
     ]);
+    // Only now has the catalog been told.
+    if (change.changed) new Unfinished(session.settings).delete(home.name);
     return {
       ...change,
       home: { ...home, registered: home.registered && session.dryRun },
@@ -153,7 +155,6 @@ function detachAndDelete(session: Session, lock: Lock | undefined, { home, root,
           reporter.warn(`The directory ${root} is left; root can remove it.`);
         if (lstatSync(home.path, { throwIfNoEntry: false })?.isSymbolicLink()) unlinkSync(home.path);
       }
-      unfinished.delete(home.name);
       undo.keep('The home is removed.');
     },
   };

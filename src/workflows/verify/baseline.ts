@@ -1,10 +1,10 @@
 import { lstatSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { gunzipSync, gzipSync } from 'node:zlib';
+import { gzipSync } from 'node:zlib';
 import * as v from 'valibot';
 import type { Manifest } from '../../archive/manifest.js';
-import { FORMAT, parseDocument } from '../../core/documents.js';
-import { attempt, causeOf, damaged, isMissing } from '../../core/errors.js';
+import { FORMAT, gunzipDocument, parseDocument } from '../../core/documents.js';
+import { attempt, causeOf, isMissing } from '../../core/errors.js';
 import { readIfPresent, writeAtomic } from '../../core/files.js';
 import { decodeName, onDisk } from '../../core/paths.js';
 import { KINDS, type Kind, PatchSchema } from '../../core/records.js';
@@ -46,13 +46,7 @@ export function readBaseline(home: string): Baseline | undefined {
     `The baseline ${fileIn(home)}`,
     'Restore it, or compare the home with its image: ohctl image diff IMAGE HOME_PATH',
   ];
-  let json: Buffer;
-  try {
-    json = gunzipSync(packed, { maxOutputLength: 400_000_000, chunkSize: 1 << 20 });
-  } catch (error) {
-    throw damaged('DAMAGED_DOCUMENT', `${what} cannot be unpacked: ${causeOf(error)}.`, remedy);
-  }
-  return parseDocument(BaselineSchema, json, what, remedy);
+  return parseDocument(BaselineSchema, gunzipDocument(packed, what, remedy), what, remedy);
 }
 
 export function writeBaseline(home: string, baseline: Baseline): void {

@@ -2,9 +2,8 @@
   ansible.builtin.assert:
     that:
       - item.state | default('present') in ['present', 'absent']
-      - >-
-        (item.name | default(item.image | default('')) | length > 0) if item.state | default('present') == 'absent'
-        else (item.image is defined) != (item.series is defined)
+      - item.state | default('present') == 'absent' or (item.image is defined) != (item.series is defined)
+      - item.state | default('present') == 'present' or item.name is defined or item.image is defined
     fail_msg: A present home needs either an image or a series, and an absent one a name.
     quiet: true
   loop: "{{ ohctl_homes }}"

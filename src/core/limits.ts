@@ -1,0 +1,13 @@
+/** Limits well above any real home, so that bad input is refused before it costs memory or time. docs/guarantees.md lists them. */
+export const LIMITS = {
+  entries: 500_000,
+  pathBytes: 4096,
+  unpackedBytes: 200_000_000_000,
+  /** Manifests and baselines, unpacked; and any one file that is read into memory. */
+  documentBytes: 150_000_000,
+  /** Objects and arrays in one JSON document: each entry has a few. */
+  jsonContainers: 2_000_000,
+  jsonDepth: 20,
+  xmlBytes: 32_000_000,
+  xmlDepth: 100,
+};

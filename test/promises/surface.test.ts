@@ -1,0 +1,82 @@
+// What scripts rely on may grow, and may never shrink. `npm test -- -u` adds what is new to surface.txt; it removes nothing.
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { Exit } from '#dist/core/errors.js';
+import { SETTING_NAMES, variableOf } from '#dist/settings/definitions.js';
+import { CHECKOUT, Host } from '../support/host.js';
+import { read } from '../support/trees.js';
+
+const SNAPSHOT = join(CHECKOUT, 'test/promises/surface.txt');
+
+function commandLines() {
+  const { commands } = JSON.parse(read(CHECKOUT, 'oclif.manifest.json'));
+  return Object.values(commands).flatMap(({ id, flags, args }) => {
+    const command = `command ${id.replaceAll(':', ' ')}`;
+    const forms = ({ name, char, allowNo, options = [] }) => [
+      `--${name}`,
+      char && `-${char}`,
+      allowNo && `--no-${name}`,
+      ...options.map((value) => `--${name}=${value}`),
+    ];
+    const words = [
+      ...Object.keys(args).map((_, at) => `argument ${at + 1}`),
+      ...Object.values(flags).flatMap(forms).filter(Boolean),
+    ];
+    return [command, ...words.map((word) => `${command} ${word}`)];
+  });
+}
+
+function fieldsOf(value, path = '') {
+  if (Array.isArray(value)) return value.flatMap((item) => fieldsOf(item, `${path}[]`));
+  if (typeof value !== 'object' || value === null) return [];
+  return Object.entries(value).flatMap(([key, member]) => [`${path}.${key}`, ...fieldsOf(member, `${path}.${key}`)]);
+}
+
+const TOUR = [
+  [0, 'image create img --home src --series db19'],
+  [0, 'image import store/img.zip twin'],
+  [0, 'image promote twin --state retired'],
+  [0, 'home install img'],
+  [0, 'image list'],
+  [0, 'image show img'],
+  [0, 'image verify img'],
+  [10, 'image diff img other'],
+  [0, 'home list'],
+  [0, 'home show img'],
+  [0, 'home env img --sid X'],
+  [0, 'home verify img'],
+  [0, 'catalog init'],
+  [0, 'catalog sql'],
+  [0, 'catalog sync'],
+  [0, 'catalog history'],
+  [0, 'fleet status'],
+  [0, 'fleet init fleet'],
+  [0, 'home detach img'],
+  [0, 'home attach u01/app/oracle/product/img'],
+  [0, 'home remove img --yes'],
+  [0, 'image delete img --yes'],
+  [0, 'store prune --dry-run'],
+  [0, 'config show'],
+  [0, 'config init --config new.yaml'],
+  [0, 'demo practice --dry-run'],
+  [4, 'doctor --owner no_such_user'],
+  [3, 'image show none'],
+];
+
+test('no command, flag, setting, JSON field or exit code has gone', async () => {
+  const host = new Host();
+  host.addHome({ name: 'src' }, { 'dbs/orapwX': '' });
+  host.addHome({ name: 'other', patches: [] });
+  const now = new Set([
+    ...commandLines(),
+    ...SETTING_NAMES.map((name) => `setting ${name} ${variableOf(name)}`),
+    ...Object.entries(Exit).map(([name, code]) => `exit ${code} ${name}`),
+  ]);
+  for (const [status, command] of TOUR) {
+    const name = /^(demo|doctor|\w+ \w+)/.exec(command)[0];
+    for (const field of fieldsOf(await host.exits(status, command))) now.add(`json ${name} ${field}`);
+  }
+  const promised = read(SNAPSHOT).split('\n').filter(Boolean);
+  expect(promised.filter((line) => !now.has(line))).toEqual([]);
+  await expect(`${[...now].sort().join('\n')}\n`).toMatchFileSnapshot(SNAPSHOT);
+});

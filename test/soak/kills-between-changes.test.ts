@@ -1,0 +1,13 @@
+import { expect, test } from 'vitest';
+import { killAtEveryCall, SCENARIOS } from '../support/kills.js';
+
+test.each(Object.keys(SCENARIOS))('kill -9 of %s between its changes to the file system', async (name) => {
+  // Installing and removing make and delete a hundred entries in a row, of which a sample will do.
+  const kills = await killAtEveryCall(
+    SCENARIOS[name],
+    ['mkdirSync', 'symlinkSync', 'rmSync', 'unlinkSync', 'rmdirSync'],
+    /install|remove/.test(name) ? 5 : 1,
+  );
+  console.log(`${name}: ${kills} kills`);
+  expect(kills).toBeGreaterThan(2);
+});
