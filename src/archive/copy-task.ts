@@ -1,4 +1,5 @@
 import { sha256 } from '../core/digest.js';
+import { orUndefined } from '../core/errors.js';
 import { readSlice } from './hash-task.js';
 import type { PackedRange } from './ranges.js';
 import { writeRange } from './unpack-task.js';
@@ -21,19 +22,11 @@ export interface Copy {
 export function copyBatch({ root, copies }: { root: string; copies: Copy[] }): boolean[] {
   return copies.map(({ range, sha256: digest, holders }) =>
     holders.some((holder) => {
-      const data = tryToRead(holder, range.size);
+      // A holder may have gone, or be closed to us.
+      const data = orUndefined(() => readSlice(holder.root, { ...holder, size: range.size }));
       if (!data || sha256(data) !== digest) return false;
       writeRange(root, range, data);
       return true;
     }),
   );
-}
-
-function tryToRead({ root, path, offset }: Holder, size: number): Buffer | undefined {
-  try {
-    return readSlice(root, { path, offset, size });
-  } catch {
-    // It has gone, or is closed to us: the chunk is fetched instead.
-    return undefined;
-  }
 }

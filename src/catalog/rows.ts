@@ -27,7 +27,15 @@ export function goldenRow(image: Image, zipPath: string): Row {
 export function imageRow(image: Image): Row {
   const { name, kind, version, edition, platform, description, series, state, sha256 } = image;
   return {
-    ...{ name, kind, version, edition, platform, description, series, state, sha256 },
+    name,
+    kind,
+    version,
+    edition,
+    platform,
+    description,
+    series,
+    state,
+    sha256,
     parent_name: image.parent,
     size_bytes: image.size,
     created_at: new Date(image.createdAt),

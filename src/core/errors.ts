@@ -95,3 +95,12 @@ export function attempt<T>(action: string, work: () => T, exitCode?: number): T 
     throw explain(error, action, exitCode);
   }
 }
+
+/** For what is only a hint, where any failure means no more than "not known". */
+export function orUndefined<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}

@@ -31,6 +31,10 @@ export const FactsSchema = v.object({
 });
 export type Facts = v.InferOutput<typeof FactsSchema>;
 
+export function unknownFacts(): Omit<Facts, 'kind' | 'version'> {
+  return { edition: null, platform: null, platformId: null, patches: [], options: {}, groups: {} };
+}
+
 // Loose, so that rewriting a record keeps the fields that a later ohctl added.
 export const ImageRecordSchema = v.looseObject({
   format: v.literal(FORMAT),

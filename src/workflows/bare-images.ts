@@ -3,9 +3,9 @@ import * as v from 'valibot';
 import type { OldRow } from '../catalog/catalog.js';
 import { sha256 } from '../core/digest.js';
 import { FORMAT } from '../core/documents.js';
-import { damaged, explain } from '../core/errors.js';
+import { damaged, explain, orUndefined } from '../core/errors.js';
 import { makeSharedDirectory, readIfPresent, statIfPresent, writeAtomic } from '../core/files.js';
-import { type BareImage, type Facts, FactsSchema, NO_DATA } from '../core/records.js';
+import { type BareImage, type Facts, FactsSchema, NO_DATA, unknownFacts } from '../core/records.js';
 import { decodeText } from '../core/text.js';
 import { compareLevels, majorOf } from '../oracle/levels.js';
 import { isStorableName, keys } from '../store/layout.js';
@@ -53,17 +53,10 @@ async function cachedFacts(session: Session, name: string, zip: Found): Promise<
   if (zip.size < CACHE_FROM) return factsInZip(session, name, zip);
   const directory = join(session.settings.stateDir, 'cache');
   const file = join(directory, `${sha256(JSON.stringify([session.store.location, name, zip]))}.json`);
-  const orNothing = <T>(work: () => T): T | undefined => {
-    try {
-      return work();
-    } catch {
-      return undefined;
-    }
-  };
-  const facts = orNothing(() => v.parse(FactsSchema, JSON.parse(String(readIfPresent(file)))));
+  const facts = orUndefined(() => v.parse(FactsSchema, JSON.parse(String(readIfPresent(file)))));
   if (facts) return facts;
   const fresh = await factsInZip(session, name, zip);
-  orNothing(() => [makeSharedDirectory(directory), writeAtomic(file, JSON.stringify(fresh))]);
+  orUndefined(() => [makeSharedDirectory(directory), writeAtomic(file, JSON.stringify(fresh))]);
   return fresh;
 }
 
@@ -73,12 +66,7 @@ function describe(name: string, meta: Meta, row: OldRow | undefined, zip?: Found
     name,
     kind: meta.kind ?? row?.kind ?? null,
     version: meta.version ?? row?.version ?? null,
-    edition: null,
-    platform: null,
-    platformId: null,
-    patches: [],
-    options: {},
-    groups: {},
+    ...unknownFacts(),
     description: meta.description ?? '',
     createdAt: row?.createdAt ?? (zip?.modified ?? new Date(0)).toISOString(),
     createdBy: null,

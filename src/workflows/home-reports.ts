@@ -5,7 +5,7 @@ import { readReceipt } from './receipt.js';
 import type { Session } from './session.js';
 
 /** What `home verify` found, by the home's path: a few words, or null for no drift. */
-export type Verdicts = ReadonlyMap<string, string | null>;
+export type Verdicts = ReadonlyMap<string, { drift: string | null; quick: boolean }>;
 
 /** What the catalog has of this host, and what it should have. */
 export async function compareReports(
@@ -27,9 +27,12 @@ export async function compareReports(
     const earlier = before.find(
       (old) => old.name === name && old.path === path && (old.verifiedAt ?? '') >= (receipt?.finishedAt ?? ''),
     );
-    const verdict = verdicts.has(path)
-      ? { verifiedAt: reportedAt, drift: verdicts.get(path) ?? null }
-      : { verifiedAt: earlier?.verifiedAt ?? null, drift: earlier?.drift ?? null };
+    const found = verdicts.get(path);
+    // A quick pass cannot see all that a full one can, so it clears no earlier finding.
+    const verdict =
+      found && !(found.quick && !found.drift && earlier?.drift)
+        ? { verifiedAt: reportedAt, drift: found.drift }
+        : { verifiedAt: earlier?.verifiedAt ?? null, drift: earlier?.drift ?? null };
     const patchIds = patches.map(({ id }) => id).sort();
     return {
       format: FORMAT,

@@ -1,7 +1,7 @@
 import { basename, join, resolve } from 'node:path';
 import { damaged, explain, notFound, refused } from '../core/errors.js';
 import { statIfPresent } from '../core/files.js';
-import type { Facts } from '../core/records.js';
+import { type Facts, unknownFacts } from '../core/records.js';
 import { didYouMean } from '../core/spelling.js';
 import { type ForeignFacts, readBaseTab, readFacts } from '../oracle/facts.js';
 import { filesAt } from '../oracle/home-files.js';
@@ -89,12 +89,7 @@ export function blankHome({ name, path, nodes, registered }: HomeRef): Home {
   const facts = {
     kind: 'other' as const,
     version: null,
-    edition: null,
-    platform: null,
-    platformId: null,
-    patches: [],
-    options: {},
-    groups: {},
+    ...unknownFacts(),
   };
   return {
     name,

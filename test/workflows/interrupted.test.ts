@@ -27,6 +27,19 @@ test.each([
   expect([isRunning(installer), exists(host.home('img')), host.registered()]).toEqual([false, false, ['src_img']]);
 });
 
+test('under nohup, a dropped terminal does not stop an install', async () => {
+  const host = new Host();
+  host.wrapper = [...host.wrapper, 'sh', '-c', 'exec nohup "$@" >nohup.out 2>&1', 'sh'];
+  host.addHome({ name: 'a' });
+  await host.run('image create img --home a');
+  host.fault('hang');
+  const { child, done } = host.start('home install img');
+  await until(() => exists(host.root, 'hanging'));
+  child.kill('SIGHUP');
+  host.fault('');
+  expect([(await done).status, host.registered()]).toEqual([0, ['a', 'img']]);
+});
+
 test('an installer that runs too long is stopped and undone', async () => {
   const host = new Host();
   await host.addImage('img');

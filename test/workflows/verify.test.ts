@@ -84,7 +84,27 @@ test('a change that keeps size and time is caught, except by --quick', async () 
   flipByte(at('bin/sqlplus'), 100);
   execFileSync('touch', ['-r', join(host.root, 'before'), at('bin/sqlplus')]);
   expect(await host.ok('home verify img --quick')).toMatchObject(CLEAN);
-  expect((await host.exits(10, 'home verify img')).modified).toEqual(['bin/sqlplus']);
+  expect((await host.exits(10, 'home verify img', { OHCTL_HOST: 'h' })).modified).toEqual(['bin/sqlplus']);
+  await host.ok('home verify img --quick', { OHCTL_HOST: 'h' });
+  expect(JSON.parse(read(host.store, 'homes/h/img.json')).drift).toBe('1 modified');
+});
+
+test('--quick sees each kind of drift when it is the only one, and passes what is none', async () => {
+  const { host, at } = await installed();
+  const changes = {
+    'cd dbs; : >orapwX; chmod 4750 ../bin/extjob': 0,
+    ': >top': 10,
+    ': >rdbms/admin/new': 10,
+    'rm bin/lbuilder': 10,
+    'chmod 700 bin/sqlplus': 10,
+    'ln -sfn other lib/libclntsh.so': 10,
+    'printf X 1<>bin/sqlplus': 10,
+  };
+  for (const [change, status] of Object.entries(changes)) {
+    execFileSync('sh', ['-ec', `cp -a . ../saved; ${change}`], { cwd: at('') });
+    await host.exits(status, 'home verify img --quick');
+    execFileSync('sh', ['-ec', 'rm -r img; mv saved img'], { cwd: host.home('') });
+  }
 });
 
 test('what the install itself changed under an old time is in the baseline as it was left', async () => {

@@ -7,14 +7,13 @@ import { Exit, explain, notFound, refused } from '../../core/errors.js';
 import { canonical, parentOf } from '../../core/paths.js';
 import type { Facts, Image } from '../../core/records.js';
 import { someOf } from '../../core/text.js';
-import { volatileFinder } from '../../oracle/drift-rules.js';
 import { type Fixer, readFixers } from '../../oracle/fixes.js';
 import { filesAt, type HomeFiles } from '../../oracle/home-files.js';
 import { findHome, hostInventory, readHomeFacts } from '../homes.js';
 import { readFromImage, readManifest, withBareZip } from '../image-contents.js';
 import { findImage } from '../images.js';
-import { RECEIPT_DIRECTORY } from '../receipt.js';
 import type { Session } from '../session.js';
+import { unwatchedFinder } from '../verify/baseline.js';
 import { filesIn } from '../zipped-home.js';
 
 /** An image or a home, as far as a comparison needs it. */
@@ -47,7 +46,7 @@ export async function readSide(session: Session, given: string, workers: Workers
 const stamp = (mode: number, content: string): string => `${mode & 0o1777} ${content}`;
 
 function isPartOf({ kind }: Facts): (path: string) => boolean {
-  const isVolatile = volatileFinder(kind, [RECEIPT_DIRECTORY]);
+  const isVolatile = unwatchedFinder(kind);
   const directories = new Map<string, boolean>([['', true]]);
   const counts = (directory: string): boolean => {
     if (!directories.has(directory))
@@ -95,7 +94,7 @@ async function homeSide(session: Session, given: string, workers: Workers): Prom
       `${path} is no database, Grid or client home.`,
       '"ohctl home list" shows the homes of this host.',
     );
-  const isVolatile = volatileFinder(facts.kind, [RECEIPT_DIRECTORY, 'lost[+]found']);
+  const isVolatile = unwatchedFinder(facts.kind);
   const root = canonical(path);
   const scan = scanTree(
     root,

@@ -2,6 +2,7 @@ import { lstatSync } from 'node:fs';
 import { CHUNK_SIZE } from '../../archive/batches.js';
 import type { Holder } from '../../archive/copy-task.js';
 import type { FindHolders } from '../../archive/fetch.js';
+import { orUndefined } from '../../core/errors.js';
 import { onDisk } from '../../core/paths.js';
 import { hostInventory } from '../homes.js';
 import type { Session } from '../session.js';
@@ -9,14 +10,6 @@ import { type Baseline, isFile, readBaseline } from '../verify/baseline.js';
 
 /** A chunk is looked for in this many places before it is fetched. */
 const MOST_HOLDERS = 3;
-
-function orUndefined<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
-}
 
 /**
  * Where this host's homes may hold a chunk: wherever a baseline has its digest, and, in a home that has none, in a

@@ -1,4 +1,5 @@
 import { readFileSync, readlinkSync } from 'node:fs';
+import { orUndefined } from '../../core/errors.js';
 import { isWithin } from '../../core/paths.js';
 import { processIds } from '../../core/processes.js';
 
@@ -9,21 +10,13 @@ export interface Usage {
   hidden: number;
 }
 
-function orUndefined<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    // The process has ended, or is another user's.
-    return undefined;
-  }
-}
-
 /** Finds the processes that run from a directory, map its files or work in it. `homes` are its spellings. */
 export function processesUsing(homes: readonly string[]): Usage {
   const usage: Usage = { reasons: [], hidden: 0 };
   const inside = (path: string | undefined): boolean =>
     path !== undefined && homes.some((home) => isWithin(path, home));
   for (const pid of processIds().filter((pid) => pid !== process.pid)) {
+    // Nothing can be read of a process that has ended, and little of another user's.
     const read = (name: string): string | undefined => orUndefined(() => readFileSync(`/proc/${pid}/${name}`, 'utf8'));
     const link = (name: string): string | undefined => orUndefined(() => readlinkSync(`/proc/${pid}/${name}`));
     const [program, ...args] = read('cmdline')?.split('\0') ?? [];

@@ -1,4 +1,4 @@
-import { lstatSync, readlinkSync } from 'node:fs';
+import { lstatSync, readlinkSync, type Stats } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import * as v from 'valibot';
@@ -53,6 +53,11 @@ export function writeBaseline(home: string, baseline: Baseline): void {
   attempt(`write ${fileIn(home)}`, () => writeAtomic(fileIn(home), gzipSync(JSON.stringify(baseline), { level: 1 })));
 }
 
+export const microsecondsOf = ({ mtimeMs }: Stats): number => Math.round(mtimeMs * 1000);
+
+export const unwatchedFinder = (kind: Kind): ReturnType<typeof volatileFinder> =>
+  volatileFinder(kind, [RECEIPT_DIRECTORY, 'lost[+]found']);
+
 export interface Survey {
   /** Files have no content yet. */
   entries: Watched[];
@@ -65,7 +70,7 @@ export interface Survey {
 /** Lists what is watched in a home. A path in `known` was watched before, so the rules need not be asked about it. */
 export function surveyHome(root: string, kind: Kind, known: { has(path: string): boolean }): Survey {
   const survey: Survey = { entries: [], changedAt: [], unreadable: new Map() };
-  const isVolatile = volatileFinder(kind, [RECEIPT_DIRECTORY, 'lost[+]found']);
+  const isVolatile = unwatchedFinder(kind);
   const attempting = (path: string, work: () => void): void => {
     try {
       work();
@@ -79,7 +84,7 @@ export function surveyHome(root: string, kind: Kind, known: { has(path: string):
     const isDirectory = stats.isDirectory();
     if (!known.has(path) && isVolatile(path, isDirectory)) return;
     const target = stats.isSymbolicLink() ? decodeName(readlinkSync(place, 'buffer')) : '';
-    survey.entries.push([path, stats.mode, stats.isFile() ? stats.size : 0, Math.round(stats.mtimeMs * 1000), target]);
+    survey.entries.push([path, stats.mode, stats.isFile() ? stats.size : 0, microsecondsOf(stats), target]);
     survey.changedAt.push(stats.ctimeMs);
     if (isDirectory)
       for (const name of namesIn(root, path)) attempting(`${path}/${name}`, () => visit(`${path}/${name}`));

@@ -16,6 +16,7 @@ import { findHome, type HomeRef, hostInventory } from '../homes.js';
 import { readReceipt } from '../receipt.js';
 import type { Session } from '../session.js';
 import { type Baseline, isFile, readBaseline, surveyHome, type Watched } from './baseline.js';
+import { looksUntouched } from './untouched.js';
 
 export interface Drift {
   name: string;
@@ -65,7 +66,7 @@ export async function verifyHomes(
   }
   if (drifts.length > 0)
     await tellCatalog(session, () =>
-      reportHomes(session, new Map(drifts.map((drift) => [drift.path, summaryOf(drift)]))),
+      reportHomes(session, new Map(drifts.map((drift) => [drift.path, { drift: summaryOf(drift), quick }]))),
     );
   return drifts;
 }
@@ -125,7 +126,7 @@ async function verifyHome(session: Session, home: HomeRef, quick: boolean): Prom
         `The baseline of ${name} is missing from ${path}/.ohctl.`,
         `Compare it with its image instead: ohctl image diff ${receipt.image.name} ${path}`,
       );
-    await compareFiles(session, drift, baseline, hash);
+    if (!quick || !looksUntouched(path, baseline)) await compareFiles(session, drift, baseline, hash);
     const patchesMoved = comparePatches(drift, baseline);
     drift.drifted = patchesMoved || [drift.modified, drift.missing, drift.added].some((paths) => paths.length > 0);
   });
