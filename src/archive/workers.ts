@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { Tinypool } from 'tinypool';
 import { OhctlError } from '../core/errors.js';
 import type { Reply, Tasks } from './worker.js';
@@ -61,6 +62,8 @@ export class Workers {
     start: (job: Job, lane: Lane) => Promise<Result>,
     consume: (job: Job, result: Result, lane: Lane) => void,
   ): Promise<void> {
+    // V8 would let the heap grow to several times the list of entries. Set any earlier, this slows the threads' start.
+    setFlagsFromString('--heap-growing-percent=25');
     const window = this.threads * (TASKS_PER_THREAD + 1);
     const running: { job: Job; lane: Lane; result: Promise<Result> }[] = [];
     const finishOldest = async (): Promise<Lane> => {
