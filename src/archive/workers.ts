@@ -25,6 +25,7 @@ function newLane(): Lane {
 /** The threads that hash, deflate and inflate. */
 export class Workers {
   readonly #pool: Tinypool;
+  #ready: Promise<void> | undefined;
 
   constructor(
     private readonly threads: number,
@@ -42,8 +43,14 @@ export class Workers {
   }
 
   /** Resolves once every thread has loaded its code. */
-  async ready(): Promise<void> {
-    await Promise.all(Array.from({ length: this.threads * TASKS_PER_THREAD }, () => this.run('ping', null)));
+  ready(): Promise<void> {
+    this.#ready ??= Promise.all(
+      Array.from({ length: this.threads * TASKS_PER_THREAD }, () => this.run('ping', null)),
+    ).then(() => {
+      // V8 would let the heap grow to several times a large home's list of entries. Set earlier, this slows the threads' start.
+      setFlagsFromString('--heap-growing-percent=25');
+    });
+    return this.#ready;
   }
 
   async run<N extends keyof Tasks>(name: N, input: Parameters<Tasks[N]>[0]): Promise<Awaited<ReturnType<Tasks[N]>>> {
@@ -62,8 +69,7 @@ export class Workers {
     start: (job: Job, lane: Lane) => Promise<Result>,
     consume: (job: Job, result: Result, lane: Lane) => void,
   ): Promise<void> {
-    // V8 would let the heap grow to several times the list of entries. Set any earlier, this slows the threads' start.
-    setFlagsFromString('--heap-growing-percent=25');
+    await this.ready();
     const window = this.threads * (TASKS_PER_THREAD + 1);
     const running: { job: Job; lane: Lane; result: Promise<Result> }[] = [];
     const finishOldest = async (): Promise<Lane> => {

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
+import { orUndefined } from './errors.js';
 
-/** Decodes a text file as people save it: UTF-8 or UTF-16, marked or not, or Latin-1; with any line ending. */
+/** Decodes a text file as people save it: UTF-8 or UTF-16, marked or not, else as its XML declares, else Latin-1; any line ending. */
 export function decodeText(bytes: Buffer): string {
   return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, '\n');
 }
@@ -9,7 +10,10 @@ function encodingOf(bytes: Buffer): string {
   const [first, second] = bytes;
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
-  return isUtf8(bytes) ? 'utf-8' : 'latin1';
+  if (isUtf8(bytes)) return 'utf-8';
+  const [, declared = 'latin1'] =
+    /^<\?xml[^>]*encoding *= *["']((?!utf)[\w-]+)/i.exec(bytes.toString('latin1', 0, 200)) ?? [];
+  return orUndefined(() => new TextDecoder(declared).encoding) ?? 'latin1';
 }
 
 /** The trimmed lines that are neither blank nor `#` comments, with their numbers. */
@@ -20,12 +24,19 @@ export function contentLines(text: string): { number: number; text: string }[] {
     .filter((line) => line.text && !line.text.startsWith('#'));
 }
 
-/** Reads `key=value` lines. Quotes around a value are dropped; a later line wins. */
+/** Reads `key=value` lines. Quotes around a value and a comment after it are dropped; a later line wins. */
 export function parseProperties(text: string): Map<string, string> {
   const properties = new Map<string, string>();
   for (const line of contentLines(text)) {
     const [, key, value = ''] = /^([^=]+)=(.*)$/.exec(line.text) ?? [];
-    if (key) properties.set(key.trim(), value.trim().replace(/^(["'])(.*)\1$/, '$2'));
+    if (key)
+      properties.set(
+        key.trim(),
+        value
+          .replace(/\s#.*/, '')
+          .trim()
+          .replace(/^(["'])(.*)\1$/, '$2'),
+      );
   }
   return properties;
 }

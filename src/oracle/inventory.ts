@@ -2,7 +2,7 @@ import { join, posix } from 'node:path';
 import { damaged } from '../core/errors.js';
 import { readIfPresent, readTextIfPresent } from '../core/files.js';
 import { samePath } from '../core/paths.js';
-import { parseProperties } from '../core/text.js';
+import { contentLines, parseProperties } from '../core/text.js';
 import { brokenXml, findAll, parseLooseXml } from './xml.js';
 
 export interface Pointer {
@@ -42,6 +42,14 @@ export function parsePointer(text: string, file: string): Pointer {
       'It needs two lines, such as inventory_loc=/u01/app/oraInventory and inst_group=oinstall.',
     );
   }
+  // The installer takes all that follows the equals sign, so it would use another inventory than the one meant.
+  const commented = contentLines(text).find((line) => /^(inventory_loc|inst_group)\s*=.*\s#/.test(line.text));
+  if (commented)
+    throw damaged(
+      'BAD_POINTER',
+      `${file}, line ${commented.number} has a comment after its value.`,
+      'Move the comment to a line of its own.',
+    );
   return { file, location: tidyPath(location), group: properties.get('inst_group') || undefined };
 }
 

@@ -195,3 +195,10 @@ test('what we write, we read back', () => {
   });
   check(property);
 });
+
+test('a comment after a value in the pointer file is refused, and the encoding that XML declares is followed', () => {
+  expect(() => parsePointer('inst_group=dba\ninventory_loc=/a  # checked\n', 'file')).toThrow(
+    'file, line 2 has a comment',
+  );
+  expect(decodeText(Buffer.from('<?xml version="1.0" encoding="windows-1251"?>\xc7', 'latin1'))).toMatch(/З$/);
+});

@@ -30,6 +30,7 @@ export interface ImageCheck {
 export async function verifyImages(session: Session, name: string | undefined): Promise<ImageCheck[]> {
   const checks: ImageCheck[] = [];
   await withWorkers(session.settings.threads, session.signal, async (workers) => {
+    await workers.ready();
     for (const image of name === undefined ? await everyName(session) : [name])
       checks.push(await verifyImage(session, image, workers));
   });
