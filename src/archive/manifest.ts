@@ -1,6 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import * as v from 'valibot';
 import { Digest, FORMAT, gunzipDocument, parseDocument, Size } from '../core/documents.js';
+import { orUndefined } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { CHUNK_SIZE } from './batches.js';
 import { RECREATE } from './damage.js';
@@ -70,4 +71,18 @@ export function decodeManifest(bytes: Buffer, location: string): Manifest {
     `The manifest ${location}`,
     RECREATE,
   );
+}
+
+/** Whether two stored manifests would unpack to the same paths, modes, links and contents. */
+export function describeSameTree(...manifests: [Buffer, Buffer]): boolean {
+  const contentOf = (entry: Entry): unknown =>
+    entry.type === 'file' ? entry.chunks.map(({ sha256 }) => sha256) : entry.type === 'link' && entry.target;
+  const [a, b] = manifests.map((bytes) =>
+    orUndefined(() =>
+      JSON.stringify(
+        decodeManifest(bytes, '').entries.map((entry) => [entry.path, entry.type, entry.mode, contentOf(entry)]),
+      ),
+    ),
+  );
+  return a !== undefined && a === b;
 }

@@ -5,12 +5,14 @@ import type { NewImageRequest } from '../workflows/new-image.js';
 /** The flags of the commands that make an image. */
 export const newImageFlags = {
   message: Flags.string({ char: 'm', summary: 'A description of the image.', helpValue: 'TEXT' }),
-  force: Flags.boolean({ char: 'f', summary: 'Replace an image of that name, once the new one is complete.' }),
+  force: Flags.boolean({
+    char: 'f',
+    summary: 'Replace an image of that name, once the new one is complete. Its series stays unless given.',
+  }),
   series: Flags.string({ summary: 'The line of images that this one continues, such as db19.', helpValue: 'SERIES' }),
   state: Flags.option({
     options: STATES,
-    default: 'published' as const,
-    summary: 'Only a published image installs unasked.',
+    summary: 'Default: published, or with --force the old state.',
   })(),
 };
 
@@ -18,7 +20,7 @@ export function newImageRequest(flags: {
   message?: string | undefined;
   force: boolean;
   series?: string | undefined;
-  state: State;
+  state?: State | undefined;
 }): NewImageRequest {
-  return { description: flags.message ?? '', force: flags.force, series: flags.series, state: flags.state };
+  return { description: flags.message, force: flags.force, series: flags.series, state: flags.state };
 }

@@ -43,10 +43,18 @@ function toFailure(error: unknown, argv: string[], config: Config | undefined): 
     return usage(
       'UNKNOWN_COMMAND',
       `There is no command "${typed || argv[0]}".`,
-      ...didYouMean(typed, commands),
+      ...nearCommands(typed, commands),
       '"ohctl --help" lists the commands.',
     );
 
+  // oclif takes a word after a command that has no arguments for part of the command's name.
+  if (/^command \S+ not found/.test(error.message)) {
+    return usage(
+      'BAD_USAGE',
+      `"ohctl ${command}" takes no argument, but got ${argv[command.split(' ').length]}.`,
+      `"ohctl ${command} --help" shows how to use it.`,
+    );
+  }
   const message = error.message
     .replace(/See more help with --help/g, '')
     .replace(/\s+/g, ' ')
@@ -59,6 +67,11 @@ function toFailure(error: unknown, argv: string[], config: Config | undefined): 
     ...(unknown ? didYouMean(unknown, flags) : []),
     `"ohctl ${command} --help" shows how to use it.`,
   );
+}
+
+function nearCommands(typed: string, commands: string[]): string[] {
+  const byVerb = commands.filter((id) => id.endsWith(` ${typed.split(' ')[0]}`));
+  return byVerb.length > 0 ? [`Did you mean ${byVerb.join(' or ')}?`] : didYouMean(typed, commands);
 }
 
 function report({ code, message, suggestions, details }: OhctlError, asJson: boolean): void {

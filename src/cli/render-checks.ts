@@ -33,8 +33,14 @@ export function renderDrift(drift: Drift): string[] {
       ...section('Modified:', paths(drift.modified)),
       ...section('Missing:', paths(drift.missing)),
       ...section('Added:', paths(drift.added)),
-      ...section('Patches that the image lacks:', patchLines(patches.added)),
-      ...section('Patches of the image that are no longer active:', patchLines(patches.lost)),
+      ...section(
+        drifted ? 'Patches that the image lacks:' : 'Patches applied by the install:',
+        patchLines(patches.added),
+      ),
+      ...section(
+        drifted ? 'Patches of the image that are no longer active:' : 'Patches that those superseded:',
+        patchLines(patches.lost),
+      ),
       ...section('Cannot be read:', firstLines(columns(drift.unreadable.map(({ path, cause }) => [path, cause])))),
     ]),
   ];

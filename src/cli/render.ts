@@ -36,7 +36,6 @@ function factDetails({
 }
 
 export function renderImages(images: ImageView[]): string[] {
-  if (images.length === 0) return ['No images. "ohctl image create" makes one from a home.'];
   return table(images, {
     NAME: (image) => image.name,
     KIND: (image) => image.kind,

@@ -41,6 +41,7 @@ function parse(argv: string[]): { options: Map<string, string>; rest: string[] }
 /** Turns the shell ohctl's options into a command. Anything that starts with a command's name is left as it is. */
 export function translateShortFlags(argv: string[]): string[] {
   const [first] = argv;
+  if (first === 'help') return [...argv.slice(1), '--help'];
   if (first !== undefined && (!first.startsWith('-') || first === '--help' || first === '--version')) return argv;
   const { options, rest } = parse(argv);
   // Global flags may also come before a command's name.

@@ -43,7 +43,7 @@ function launcher(path: string, script: string): Node {
 
 const binary = (name: string, mode = 0o755): Node => ({
   mode,
-  content: `Practice stand-in for ${name}.\n`.repeat(400),
+  content: `#!/bin/sh\necho "This ${name} is simulated."\n${`# Practice stand-in for ${name}.\n`.repeat(400)}`,
 });
 
 function programs({ kind, release, level }: HomeSpec, number: number, major: number): Tree {

@@ -95,7 +95,8 @@ export const catalog = single(
 export const store = single(
   'a path, an http(s):// URL or an ssh:// URL, with no password in it',
   (value, directory) => {
-    if (!looksLikeUrl(value)) return toPath(value, directory);
+    // host:/path is how NFS and scp name a place, and would make a local directory called "host:".
+    if (!looksLikeUrl(value)) return /^[^/]*:/.test(value) ? undefined : toPath(value, directory);
     // An SSH login may name its user.
     const isValid =
       isPlainUrl(value.replace(/^ssh:\/\/[^:@/]+@/, 'ssh://'), ['http:', 'https:', 'ssh:']) &&

@@ -8,7 +8,7 @@ import type { ZipFile } from '../archive/zip-file.js';
 import { sha256 } from '../core/digest.js';
 import { damaged, notFound, usage } from '../core/errors.js';
 import { readTextIfPresent, statIfPresent } from '../core/files.js';
-import type { Image } from '../core/records.js';
+import type { Image, ImageRecord } from '../core/records.js';
 import { withProgress } from '../core/reporter.js';
 import { count, formatBytes, someOf } from '../core/text.js';
 import { ruleFinder } from '../oracle/cleaning.js';
@@ -20,7 +20,14 @@ import { withMetaLevel } from './bare-images.js';
 import { performRecorded } from './history.js';
 import { plainContents, withZip } from './image-contents.js';
 import { type ImageView, viewImage } from './images.js';
-import { checkCanRecord, draftImage, type ImageData, type NewImageRequest, recordImage } from './new-image.js';
+import {
+  checkCanRecord,
+  draftImage,
+  type ImageData,
+  type NewImageRequest,
+  recordImage,
+  recordToReplace,
+} from './new-image.js';
 import type { Session } from './session.js';
 import type { Change, Step } from './steps.js';
 import { filesIn, findZippedHome } from './zipped-home.js';
@@ -56,9 +63,12 @@ async function importZip(session: Session, request: ImportRequest, name: string,
   const { home, facts, wrapper } = findZippedHome(await PlainZip.open(zip));
   const contents = plainContents(home);
   const meta = parseMeta(readTextIfPresent(zip.location.replace(/(\.zip)?$/i, '.meta')) ?? '');
-  const described = { ...request, description: request.description || (meta.description ?? '') };
+  const described = { ...request, description: request.description ?? meta.description };
   let image: Image = {
-    ...draftImage(session, name, withMetaLevel(facts, meta), described, { sourcePath: zip.location, parent: null }),
+    ...(await draftImage(session, name, withMetaLevel(facts, meta), described, {
+      sourcePath: zip.location,
+      parent: null,
+    })),
     imported: true,
   };
   await checkCanRecord(session, image, request);
@@ -106,6 +116,8 @@ async function importZip(session: Session, request: ImportRequest, name: string,
     {
       title: `Record the image ${name} in ${store.location}`,
       async run() {
+        const old = await recordToReplace(session, name, request);
+        if (old?.sha256 === data.sha256) image = withOriginOf(old, image, request);
         image = await recordImage(session, image, data, upload as Upload, request);
       },
     },
@@ -114,6 +126,21 @@ async function importZip(session: Session, request: ImportRequest, name: string,
     upload?.close(),
   );
   return { ...change, image: await viewImage(session, image) };
+}
+
+/** The same bytes under the same name are the same image, which keeps its history and so its place in its series. */
+function withOriginOf(old: ImageRecord, image: Image, request: ImportRequest): Image {
+  const { createdAt, createdBy, sourceHost, sourcePath, parent, imported } = old;
+  return {
+    ...image,
+    createdAt,
+    createdBy,
+    sourceHost,
+    sourcePath,
+    parent,
+    imported,
+    description: request.description ?? old.description,
+  };
 }
 
 function warnOfSecrets(

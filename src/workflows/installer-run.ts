@@ -22,7 +22,7 @@ export const TEMPORARY_SPACE = 500_000_000;
 /** Why the installer cannot use a temporary directory, if it cannot. */
 export function temporaryProblem(directory: string, owner: Account): string | undefined {
   if (isNoexec(directory)) return 'is mounted noexec';
-  if (!canWriteIn(owner, directory)) return `is not a directory that ${owner.name} can write to`;
+  if (!canWriteIn(owner, directory)) return `is not a directory that the user ${owner.name} can write to`;
   return freeSpace(directory).bytes < TEMPORARY_SPACE
     ? `has less than ${formatBytes(TEMPORARY_SPACE)} free`
     : undefined;

@@ -1,5 +1,6 @@
 // What creating and importing an image have in common.
 
+import { describeSameTree } from '../archive/manifest.js';
 import { sha256 } from '../core/digest.js';
 import { FORMAT } from '../core/documents.js';
 import { explain, refused, usage } from '../core/errors.js';
@@ -14,9 +15,9 @@ import type { Session } from './session.js';
 import { reasonNotToVouch, signingKeyOf } from './trust.js';
 
 export interface NewImageRequest {
-  description: string;
+  description: string | undefined;
   series: string | undefined;
-  state: State;
+  state: State | undefined;
   force: boolean;
 }
 
@@ -32,26 +33,36 @@ export function checkSeries(series: string | undefined): void {
   );
 }
 
+export async function recordToReplace(
+  { store }: Session,
+  name: string,
+  { force }: NewImageRequest,
+): Promise<ImageRecord | undefined> {
+  return force ? readRecord(store, name).catch(() => undefined) : undefined;
+}
+
 /** All that is known before the data is read, which is all that a dry run shows. */
-export function draftImage(
+export async function draftImage(
   session: Session,
   name: string,
   facts: Facts,
   request: NewImageRequest,
   source: Pick<ImageRecord, 'sourcePath' | 'parent'>,
-): BareImage {
+): Promise<BareImage> {
   checkSeries(request.series);
+  // Replacing an image neither takes it out of its series nor publishes it.
+  const old = await recordToReplace(session, name, request);
   return {
     format: FORMAT,
     name,
     ...facts,
-    description: request.description,
+    description: request.description ?? '',
     createdAt: new Date().toISOString(),
     createdBy: whoAmI(session),
     sourceHost: session.settings.host,
     ...source,
-    series: request.series ?? null,
-    state: request.state,
+    series: request.series ?? old?.series ?? null,
+    state: request.state ?? old?.state ?? 'published',
     size: 0,
     ...NO_DATA,
   };
@@ -92,7 +103,7 @@ export async function recordImage(
   const { store, catalog, reporter } = session;
   const { manifest, ...data } = await withSharedManifest(session, draft.name, fresh);
   const key = signingKeyOf(session);
-  const unsigned: ImageRecord = { ...draft, ...data, createdAt: new Date().toISOString() };
+  const unsigned: ImageRecord = { ...draft, ...data };
   const record = key ? signRecord(unsigned, key) : unsigned;
   const follow = async (): Promise<void> => {
     if (!(await followStore(session, record, force))) throw nameTaken(catalog, record.name);
@@ -109,15 +120,16 @@ async function withSharedManifest(session: Session, name: string, data: ImageDat
   const twins = (await listRecords(store)).records.filter(
     (record) => record.sha256 === data.sha256 && record.manifestSha256 === sha256(manifest),
   );
-  if (twins.some((twin) => !reasonNotToVouch(session, twin)))
-    return { ...data, manifest, manifestSha256: sha256(manifest) };
-  // A manifest sets modes and link targets, so one that nobody vouches for is not signed.
+  // A manifest sets modes and link targets, so one that nobody vouches for is signed only if it says what ours does.
+  const isSound = (): boolean =>
+    twins.some((twin) => !reasonNotToVouch(session, twin)) || describeSameTree(manifest, data.manifest);
+  if (twins.length > 0 && isSound()) return { ...data, manifest, manifestSha256: sha256(manifest) };
   const other = twins.find((twin) => twin.name !== name);
   if (!other) return data;
   throw refused(
     'UNTRUSTED_TWIN',
-    `The store has this very zip as the image ${other.name}, which ${reasonNotToVouch(session, other)}.`,
-    `Delete ${other.name} first, or replace it under its own name with --force.`,
+    `The store has this very zip as the image ${other.name}, whose manifest does not agree with it.`,
+    `Delete ${other.name}, and find out who can write to the store.`,
   );
 }
 

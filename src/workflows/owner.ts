@@ -47,8 +47,8 @@ export function checkWritable(owner: Account, directory: string, what: string): 
   throw refused(
     'NOT_WRITABLE',
     existing === directory
-      ? `${owner.name} cannot write to the ${what}, ${directory}.`
-      : `${owner.name} cannot create the ${what}, ${directory}, in ${existing}.`,
+      ? `The user ${owner.name} cannot write to the ${what}, ${directory}.`
+      : `The user ${owner.name} cannot create the ${what}, ${directory}, in ${existing}.`,
     `As root: mkdir -p ${path} && chown ${owner.name}:${owner.gid} ${path}`,
   );
 }

@@ -29,6 +29,8 @@ const ReceiptSchema = v.looseObject({
   stage: v.picklist(['unpacking', 'registering', 'registered', 'complete']),
   /** Whether ohctl made the home's directory, and so may remove it. */
   madeDirectory: v.boolean(),
+  /** What --rac or --no-rac asked for, which still holds when a later run finishes the install. */
+  rac: v.optional(v.boolean()),
   /** Set from the start of a relink until it has succeeded. */
   relinking: v.optional(v.boolean()),
   rootScripts: v.array(v.object({ path: v.string(), ran: v.boolean() })),

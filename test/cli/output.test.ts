@@ -11,6 +11,8 @@ test.each([
   ['imgae list', 'Did you mean image list?'],
   ['image list --knd grid', 'Did you mean --kind?'],
   ['image list --kind nope', 'database, grid, client'],
+  ['image list db19', 'takes no argument, but got db19'],
+  ['install db19', 'Did you mean home install?'],
   ['image show', 'Missing 1 required arg'],
   ['image create --level 12', 'less than or equal to 9'],
 ])('"ohctl %s" exits 2, with one JSON document or with nothing on stdout', async (args, text) => {

@@ -51,6 +51,7 @@ test('a failed relink leaves the home unfinished, and the same command links it 
   expect(await host.fails(7, '-i img -r')).toMatch(/cannot find -lodm19[\s\S]*marked unfinished/);
   expect(lastLink(host, 'img')).not.toContain('kcsm.o');
   host.fault('');
-  expect(makeCalls(await host.ok('-i img -r'))).toEqual(['ioracle']);
+  expect(makeCalls(await host.ok('home install img'))).toEqual(['ioracle']);
+  expect(await host.fails(4, 'home install img --no-rac')).toContain('with RAC on');
   expect(lastLink(host, 'img')).toContain('kcsm.o');
 });

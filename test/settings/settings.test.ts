@@ -57,6 +57,7 @@ test.each([
   ['timeouts:\n  installer: 30', /line 2: timeouts.installer must be a duration/],
   ['relink: "a; rm -rf"', /relink must be a list/],
   ['groups.dba: "a\\nb=c"', /groups.dba must be a user or group name/],
+  ['store: nfs01:/export/images', /store must be a path/],
   ['groups: dba', /groups must hold/],
   ['threads: 1\nthreads: 2', /line 2/],
   ['threads = 2', /line 1: the file must hold/],

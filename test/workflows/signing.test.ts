@@ -1,12 +1,13 @@
 import { generateKeyPairSync } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { readSigningKey, readTrustedKeys, signatureProblem, signRecord } from '#dist/core/signatures.js';
 import { recordOf } from '../catalog/contract.js';
 import { entriesOf, rawZip } from '../support/archives.js';
 import { Host } from '../support/host.js';
-import { edit, exists, read, scratch } from '../support/trees.js';
+import { digest, edit, exists, read, scratch } from '../support/trees.js';
 
 function keyPair(type = 'ed25519') {
   const { privateKey, publicKey } = generateKeyPairSync(type);
@@ -69,12 +70,31 @@ test('promoting signs again, but never a record that was tampered with', async (
 test('nothing of an image that nobody vouches for goes into a signed one', async () => {
   const host = new Host();
   const { signer } = keyPair();
-  await host.addImage('img');
+  const image = await host.addImage('img');
   expect(await host.ok('image create next --home src_img --base img --exclude nls', signer)).toMatchObject({
     reusedBytes: 0,
     warnings: [expect.stringContaining('not signed')],
   });
-  expect(await host.fails(4, `image import ${host.store}/img.zip twin`, signer)).toContain('this very zip');
+
+  const manifest = host.manifest(image);
+  manifest.entries.find(({ type }) => type === 'link').target = '/elsewhere';
+  fs.writeFileSync(host.dataFile(image, 'manifest.json.gz'), gzipSync(JSON.stringify(manifest)));
+  edit(join(host.store, 'images/img.json'), image.manifestSha256, digest(gzipSync(JSON.stringify(manifest))));
+  expect(await host.fails(4, `image import ${host.store}/img.zip twin`, signer)).toContain('does not agree');
+});
+
+test('signing an image afterwards keeps its place in its series and its state, and leaves its twin whole', async () => {
+  const host = new Host();
+  const { signer } = keyPair();
+  const image = await host.addImage('img', {}, {}, ['--series', 'db19', '--state', 'retired', '-m', 'Old']);
+  await host.ok('image create twin --home src_img');
+  const signed = (await host.ok(`image import ${host.store}/img.zip --force`, signer)).image;
+  expect(signed).toEqual({ ...image, signature: expect.anything() });
+  await host.ok('image verify');
+  expect((await host.ok('image create img --home src_img --force')).image).toMatchObject({
+    series: 'db19',
+    state: 'retired',
+  });
 });
 
 test('a key that cannot serve is refused before any work, and never means "trust all"', async () => {

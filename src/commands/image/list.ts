@@ -15,6 +15,14 @@ export default class ImageList extends BaseCommand {
 
   async run(): Promise<ImageView[]> {
     const { flags } = await this.parse(ImageList);
-    return this.show(await this.withSession(flags, (session) => listImages(session, flags)), renderImages);
+    const { images, location } = await this.withSession(flags, async (session) => ({
+      images: await listImages(session, flags),
+      location: session.catalog.location,
+    }));
+    const isFiltered = [flags.kind, flags.series, flags.state, flags.patch].some(Boolean);
+    const none = isFiltered
+      ? `No image in ${location} matches.`
+      : `No images in ${location}. "ohctl image create" makes one from a home.`;
+    return this.show(images, images.length > 0 ? renderImages : () => [none]);
   }
 }

@@ -54,7 +54,10 @@ async function create(session: Session, request: CreateRequest, workers: Workers
   const facts = await readSourceFacts(session, source);
   checkOutsideHome(session, root);
   const lineage = await findLineage(session, source.path, name, request);
-  let image: Image = draftImage(session, name, facts, request, { sourcePath: source.path, parent: lineage.parent });
+  let image: Image = await draftImage(session, name, facts, request, {
+    sourcePath: source.path,
+    parent: lineage.parent,
+  });
   await checkCanRecord(session, image, request);
 
   const select = (): ReturnType<typeof selectContents> =>
@@ -91,7 +94,13 @@ async function create(session: Session, request: CreateRequest, workers: Workers
     {
       title: `Record the image ${name} in ${store.location}`,
       async run(undo) {
-        image = await recordImage(session, image, packed, zip as Upload, request);
+        image = await recordImage(
+          session,
+          { ...image, createdAt: new Date().toISOString() },
+          packed,
+          zip as Upload,
+          request,
+        );
         undo.keep(`The image ${name} is complete, and stays.`);
       },
     },

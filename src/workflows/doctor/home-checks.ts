@@ -66,7 +66,7 @@ export const unfinished: Check = (session) => {
       return [
         problem(
           `The install of ${receipt.name} at ${path} is unfinished.`,
-          `Run the same command again (${command}), or remove the home.`,
+          `Run it again with the flags that it had (${command} ...), or remove the home.`,
         ),
       ];
     }),

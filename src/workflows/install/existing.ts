@@ -89,6 +89,8 @@ async function judgeRegistered(
       `and differs from the image in kind, level, edition or patches (${home.version ?? 'unknown'} against ${image.version})`,
     );
   if (request.edition && home.edition && request.edition !== home.edition) throw taken(`as edition ${home.edition}`);
+  if (request.rac !== undefined && home.options.rac === !request.rac)
+    throw taken(`with RAC ${request.rac ? 'off' : 'on'}`);
   const lacking = notApplied(patches, home.patches);
   if (lacking.length > 0) throw taken(`without the patch in ${lacking.map((patch) => patch.path).join(', ')}`);
   return { found: 'installed', home, receipt };

@@ -176,7 +176,8 @@ function closingSteps(
   rootScripts: RootScript[],
 ): Step[] {
   const { settings } = session;
-  const rac = request.rac ?? (settings.nodes.length > 0 || readStack(settings.oracleEtc)?.isCluster === true);
+  home.receipt.rac = request.rac ?? home.receipt.rac;
+  const rac = home.receipt.rac ?? (settings.nodes.length > 0 || readStack(settings.oracleEtc)?.isCluster === true);
   return [
     ...configureSteps(session, home, rac, lock),
     rootScriptsStep(session, home, rootScripts),
