@@ -129,9 +129,12 @@ test.skipIf(!canBeOrdinary)('what cannot be read is named, and neither passed no
 
 test('image verify names every damaged file of every damaged image', async () => {
   const host = new Host();
-  const [, data, directory, manifest] = await Promise.all(
-    ['whole', 'data', 'directory', 'manifest'].map((name) => host.addImage(name, {}, { big: prose(5e6, name) })),
-  );
+  // One after another: adding a home sets owners all over the host, which a running create sees as a change.
+  const add = (name) => host.addImage(name, {}, { big: prose(5e6, name) });
+  await add('whole');
+  const data = await add('data');
+  const directory = await add('directory');
+  const manifest = await add('manifest');
   expect(await host.ok('image verify')).toHaveLength(4);
   const { entries } = host.manifest(data);
   for (const path of ['big', 'bin/oracle'])
