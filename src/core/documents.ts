@@ -47,7 +47,10 @@ export function formatDocument(document: unknown): string {
 
 export function gunzipDocument(bytes: Buffer, what: string, remedy: string): Buffer {
   try {
-    return gunzipSync(bytes, { maxOutputLength: LIMITS.documentBytes, chunkSize: 1 << 20 });
+    // The last four bytes state the size, which spares zlib joining pieces. A lie costs only speed.
+    const stated = bytes.length >= 4 ? bytes.readUInt32LE(bytes.length - 4) : 0;
+    const chunkSize = Math.max(1 << 16, Math.min(stated + 1, LIMITS.documentBytes));
+    return gunzipSync(bytes, { maxOutputLength: LIMITS.documentBytes, chunkSize });
   } catch (error) {
     throw damaged('DAMAGED_DOCUMENT', `${what} cannot be unpacked: ${causeOf(error)}.`, remedy);
   }
@@ -66,8 +69,9 @@ function hasTooManyContainers(bytes: Buffer): boolean {
 
 function isDeeperThan(value: unknown, depth: number): boolean {
   if (typeof value !== 'object' || value === null) return false;
-  return (
-    depth === 0 ||
-    (Array.isArray(value) ? value : Object.values(value)).some((member) => isDeeperThan(member, depth - 1))
-  );
+  if (depth === 0) return true;
+  const members = Array.isArray(value) ? value : Object.values(value);
+  for (let at = 0; at < members.length; at++)
+    if (typeof members[at] === 'object' && isDeeperThan(members[at], depth - 1)) return true;
+  return false;
 }

@@ -3,7 +3,10 @@ import { orUndefined } from './errors.js';
 
 /** Decodes a text file as people save it: UTF-8 or UTF-16, marked or not, else as its XML declares, else Latin-1; any line ending. */
 export function decodeText(bytes: Buffer): string {
-  return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, '\n');
+  const encoding = encodingOf(bytes);
+  // On a large manifest, TextDecoder takes several times as long.
+  const text = encoding === 'utf-8' ? bytes.toString().replace(/^\ufeff/, '') : new TextDecoder(encoding).decode(bytes);
+  return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
 }
 
 function encodingOf(bytes: Buffer): string {
