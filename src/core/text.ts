@@ -67,7 +67,8 @@ export function formatBytes(bytes: number): string {
 }
 
 export function count(n: number, one: string, many = `${one}s`): string {
-  return `${n.toLocaleString('en-US')} ${n === 1 ? one : many}`;
+  // toLocaleString would load the locale data, which slows every start.
+  return `${String(n).replace(/\B(?=(\d{3})+$)/g, ',')} ${n === 1 ? one : many}`;
 }
 
 /** The first few items, and how many more there are. */

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { databaseUpdate } from '#dist/demo/patches.js';
 import { signsOfUse } from '#dist/demo/practice-home.js';
@@ -94,6 +95,7 @@ test('--quick sees each kind of drift when it is the only one, and passes what i
   const changes = {
     'cd dbs; : >orapwX; chmod 4750 ../bin/extjob': 0,
     ': >top': 10,
+    'touch . rdbms rdbms/admin': 0,
     ': >rdbms/admin/new': 10,
     'rm bin/lbuilder': 10,
     'chmod 700 bin/sqlplus': 10,
@@ -112,6 +114,29 @@ test('what the install itself changed under an old time is in the baseline as it
   await host.addImage('img');
   const hook = 'cd "$ORACLE_HOME/bin"; touch -r sqlplus ../.ohctl/t; printf X 1<>sqlplus; touch -r ../.ohctl/t sqlplus';
   await host.ok('home install img', { OHCTL_HOOKS_AFTER_INSTALL: hook });
+  expect(await host.ok('home verify img')).toMatchObject(CLEAN);
+});
+
+test('a baseline that is missing, cut short or out of step is refused by name', async () => {
+  const { host, at } = await installed();
+  const withoutFirst = (column) => (packed) => {
+    const document = JSON.parse(gunzipSync(packed));
+    return gzipSync(JSON.stringify({ ...document, [column]: document[column].slice(1) }));
+  };
+  for (const [name, column] of [
+    ['baseline.json.gz', 'sizes'],
+    ['baseline-contents.json.gz', 'contents'],
+  ]) {
+    const file = at(`.ohctl/${name}`);
+    const whole = fs.readFileSync(file);
+    for (const damaged of [whole.subarray(0, 100), withoutFirst(column)(whole)]) {
+      fs.writeFileSync(file, damaged);
+      expect(await host.fails(5, 'home verify img')).toContain(`The baseline ${file} `);
+    }
+    fs.rmSync(file);
+    expect(await host.fails(5, 'home verify img')).toContain(`${file} is missing`);
+    fs.writeFileSync(file, whole);
+  }
   expect(await host.ok('home verify img')).toMatchObject(CLEAN);
 });
 

@@ -13,7 +13,7 @@ import { findHome, hostInventory, readHomeFacts } from '../homes.js';
 import { readFromImage, readManifest, withBareZip } from '../image-contents.js';
 import { findImage } from '../images.js';
 import type { Session } from '../session.js';
-import { unwatchedFinder } from '../verify/baseline.js';
+import { unwatchedFinder } from '../verify/survey.js';
 import { filesIn } from '../zipped-home.js';
 
 /** An image or a home, as far as a comparison needs it. */

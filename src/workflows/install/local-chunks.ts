@@ -6,7 +6,8 @@ import { orUndefined } from '../../core/errors.js';
 import { onDisk } from '../../core/paths.js';
 import { hostInventory } from '../homes.js';
 import type { Session } from '../session.js';
-import { type Baseline, isFile, readBaseline } from '../verify/baseline.js';
+import { readBaseline, readEntries } from '../verify/baseline.js';
+import { isFile, type Watched } from '../verify/survey.js';
 
 /** A chunk is looked for in this many places before it is fetched. */
 const MOST_HOLDERS = 3;
@@ -18,8 +19,8 @@ const MOST_HOLDERS = 3;
 export function localChunks(session: Session): FindHolders {
   const byDigest = new Map<string, Holder[]>();
   const unknown: string[] = [];
-  const learn = (root: string, { entries }: Baseline): void => {
-    for (const [path, , , , content] of entries.filter(isFile)) {
+  const learn = (root: string, entries: Watched[]): void => {
+    for (const { path, content } of entries.filter(isFile)) {
       content.split(',').forEach((digest, n) => {
         const holders = byDigest.get(digest) ?? [];
         if (holders.length < MOST_HOLDERS) byDigest.set(digest, [...holders, { root, path, offset: n * CHUNK_SIZE }]);
@@ -29,8 +30,8 @@ export function localChunks(session: Session): FindHolders {
   for (const { path } of hostInventory(session)
     .homes.filter((home) => home.path.startsWith('/'))
     .reverse()) {
-    const baseline = orUndefined(() => readBaseline(path));
-    if (baseline) learn(path, baseline);
+    const entries = orUndefined(() => readEntries(path, readBaseline(path)));
+    if (entries) learn(path, entries);
     else unknown.push(path);
   }
   const hasFile = (root: string, path: string, size: number): boolean => {

@@ -1,107 +1,79 @@
-import { lstatSync, readlinkSync, type Stats } from 'node:fs';
+// A baseline is two files of columns. `home verify --quick` needs only the first, and reading it is much of its time.
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import * as v from 'valibot';
-import type { Manifest } from '../../archive/manifest.js';
 import { FORMAT, gunzipDocument, parseDocument } from '../../core/documents.js';
-import { attempt, causeOf, isMissing } from '../../core/errors.js';
+import { attempt, damaged } from '../../core/errors.js';
 import { readIfPresent, writeAtomic } from '../../core/files.js';
-import { decodeName, onDisk } from '../../core/paths.js';
-import { KINDS, type Kind, PatchSchema } from '../../core/records.js';
-import { namesIn } from '../../core/tree.js';
-import { volatileFinder } from '../../oracle/drift-rules.js';
+import { KINDS, PatchSchema } from '../../core/records.js';
 import { RECEIPT_DIRECTORY } from '../receipt.js';
+import type { Watched } from './survey.js';
 
-/**
- * One entry of a home, as a tuple because `home verify --quick` is mostly the time to read them. `mode` has the type
- * bits; `content` is a file's chunk digests, joined by commas, or a link's target; `mtime` is in microseconds.
- */
-export type Watched = [path: string, mode: number, size: number, mtime: number, content: string];
+const [LISTING, CONTENTS] = ['baseline.json.gz', 'baseline-contents.json.gz'];
 
-const isWatched = (entry: unknown): boolean =>
-  Array.isArray(entry) &&
-  typeof entry[0] === 'string' &&
-  typeof entry[1] === 'number' &&
-  typeof entry[2] === 'number' &&
-  typeof entry[3] === 'number' &&
-  typeof entry[4] === 'string';
+const columnOf = <T>(type: 'string' | 'number'): v.GenericSchema<T[]> =>
+  v.custom<T[]>((column) => Array.isArray(column) && column.every((cell) => typeof cell === type), `not all ${type}s`);
 
-const BaselineSchema = v.object({
-  format: v.literal(FORMAT),
-  kind: v.picklist(KINDS),
-  /** The patches of the image, and those that the home had when its install finished. */
-  imagePatches: v.array(PatchSchema),
-  patches: v.array(PatchSchema),
-  entries: v.custom<Watched[]>((entries) => Array.isArray(entries) && entries.every(isWatched)),
-});
+const BaselineSchema = v.pipe(
+  v.object({
+    format: v.literal(FORMAT),
+    kind: v.picklist(KINDS),
+    /** The patches of the image, and those that the home had when its install finished. */
+    imagePatches: v.array(PatchSchema),
+    patches: v.array(PatchSchema),
+    paths: columnOf<string>('string'),
+    modes: columnOf<number>('number'),
+    sizes: columnOf<number>('number'),
+    mtimes: columnOf<number>('number'),
+  }),
+  v.check(
+    ({ paths, modes, sizes, mtimes }) => [modes, sizes, mtimes].every(({ length }) => length === paths.length),
+    'its columns differ in length',
+  ),
+);
 
 export type Baseline = v.InferOutput<typeof BaselineSchema>;
 
-const fileIn = (home: string): string => join(home, RECEIPT_DIRECTORY, 'baseline.json.gz');
+export const readBaseline = (home: string): Baseline => readPart(home, LISTING, BaselineSchema);
 
-export function readBaseline(home: string): Baseline | undefined {
-  const packed = readIfPresent(fileIn(home));
-  if (!packed) return undefined;
-  const [what, remedy] = [
-    `The baseline ${fileIn(home)}`,
-    'Restore it, or compare the home with its image: ohctl image diff IMAGE HOME_PATH',
-  ];
-  return parseDocument(BaselineSchema, gunzipDocument(packed, what, remedy), what, remedy);
-}
-
-export function writeBaseline(home: string, baseline: Baseline): void {
-  attempt(`write ${fileIn(home)}`, () => writeAtomic(fileIn(home), gzipSync(JSON.stringify(baseline), { level: 1 })));
-}
-
-export const microsecondsOf = ({ mtimeMs }: Stats): number => Math.round(mtimeMs * 1000);
-
-export const unwatchedFinder = (kind: Kind): ReturnType<typeof volatileFinder> =>
-  volatileFinder(kind, [RECEIPT_DIRECTORY, 'lost[+]found']);
-
-export interface Survey {
-  /** Files have no content yet. */
-  entries: Watched[];
-  /** When each entry last changed in any way, in milliseconds. */
-  changedAt: number[];
-  /** The cause, by path. */
-  unreadable: Map<string, string>;
-}
-
-/** Lists what is watched in a home. A path in `known` was watched before, so the rules need not be asked about it. */
-export function surveyHome(root: string, kind: Kind, known: { has(path: string): boolean }): Survey {
-  const survey: Survey = { entries: [], changedAt: [], unreadable: new Map() };
-  const isVolatile = unwatchedFinder(kind);
-  const attempting = (path: string, work: () => void): void => {
-    try {
-      work();
-    } catch (error) {
-      if (!isMissing(error)) survey.unreadable.set(path || '.', causeOf(error));
-    }
-  };
-  const visit = (path: string): void => {
-    const place = onDisk(root, path);
-    const stats = lstatSync(place);
-    const isDirectory = stats.isDirectory();
-    if (!known.has(path) && isVolatile(path, isDirectory)) return;
-    const target = stats.isSymbolicLink() ? decodeName(readlinkSync(place, 'buffer')) : '';
-    survey.entries.push([path, stats.mode, stats.isFile() ? stats.size : 0, microsecondsOf(stats), target]);
-    survey.changedAt.push(stats.ctimeMs);
-    if (isDirectory)
-      for (const name of namesIn(root, path)) attempting(`${path}/${name}`, () => visit(`${path}/${name}`));
-  };
-  attempting('', () => {
-    for (const name of namesIn(root, '')) attempting(name, () => visit(name));
+/** The baseline's entries, each with its content. */
+export function readEntries(home: string, { paths, modes, sizes, mtimes }: Baseline): Watched[] {
+  const schema = v.object({
+    format: v.literal(FORMAT),
+    contents: v.pipe(columnOf<string>('string'), v.length(paths.length)),
   });
-  return survey;
+  return readPart(home, CONTENTS, schema).contents.map(
+    (content, at) => ({ path: paths[at], mode: modes[at], size: sizes[at], mtime: mtimes[at], content }) as Watched,
+  );
 }
 
-export const isFile = ([, mode]: Watched): boolean => (mode & 0o170000) === 0o100000;
+export function writeBaseline(
+  home: string,
+  facts: Pick<Baseline, 'kind' | 'imagePatches' | 'patches'>,
+  entries: readonly Watched[],
+): void {
+  const column = (field: keyof Watched): unknown[] => entries.map((entry) => entry[field]);
+  writePart(home, CONTENTS, { contents: column('content') });
+  writePart(home, LISTING, {
+    ...facts,
+    paths: column('path'),
+    modes: column('mode'),
+    sizes: column('size'),
+    mtimes: column('mtime'),
+  });
+}
 
-/** Each file's content, in the baseline's form, as a manifest has it. */
-export function contentsOf({ entries }: Manifest): Map<string, string> {
-  return new Map(
-    entries.flatMap((entry) =>
-      entry.type === 'file' ? [[entry.path, entry.chunks.map(({ sha256 }) => sha256).join()]] : [],
-    ),
-  );
+function readPart<S extends v.GenericSchema>(home: string, name: string, schema: S): v.InferOutput<S> {
+  const file = join(home, RECEIPT_DIRECTORY, name);
+  const what = `The baseline ${file}`;
+  const remedy = `Restore it, or compare the home with its image: ohctl image diff IMAGE ${home}`;
+  const packed = readIfPresent(file);
+  if (!packed) throw damaged('DAMAGED_DOCUMENT', `${what} is missing.`, remedy);
+  return parseDocument(schema, gunzipDocument(packed, what, remedy), what, remedy);
+}
+
+function writePart(home: string, name: string, fields: object): void {
+  const file = join(home, RECEIPT_DIRECTORY, name);
+  const packed = gzipSync(JSON.stringify({ format: FORMAT, ...fields }), { level: 1 });
+  attempt(`write ${file}`, () => writeAtomic(file, packed));
 }

@@ -4,29 +4,42 @@ import { onDisk } from '../../core/paths.js';
 import { namesIn } from '../../core/tree.js';
 import { isModeFromRoot } from '../../oracle/drift-rules.js';
 import { RECEIPT_DIRECTORY } from '../receipt.js';
-import { type Baseline, microsecondsOf, unwatchedFinder } from './baseline.js';
+import type { Baseline } from './baseline.js';
+import { microsecondsOf, unwatchedFinder } from './survey.js';
 
 /**
  * The short way of `--quick`: whether every entry still has its mode, size and time. A directory whose time is
  * unchanged has gained nothing, and is not listed. False only means that the home needs the full comparison.
  */
-export function looksUntouched(root: string, { kind, entries }: Baseline): boolean {
+export function looksUntouched(root: string, baseline: Baseline): boolean {
   const check = (): boolean => {
-    const stirred = [''];
-    for (const [path, mode, size, mtime] of entries) {
-      const stats = lstatSync(onDisk(root, path));
-      if (stats.mode !== mode && !(stats.isFile() && isModeFromRoot(path, stats.mode & 0o7777))) return false;
-      if (stats.isFile() && stats.size !== size) return false;
-      if (microsecondsOf(stats) === mtime) continue;
-      if (!stats.isDirectory()) return false;
-      stirred.push(`${path}/`);
-    }
-    const strangers = new Set(stirred.flatMap((directory) => namesIn(root, directory).map((name) => directory + name)));
-    for (const [path] of entries) strangers.delete(path);
-    strangers.delete(RECEIPT_DIRECTORY);
-    if (strangers.size === 0) return true;
-    const isUnwatched = unwatchedFinder(kind);
-    return [...strangers].every((path) => isUnwatched(path, lstatSync(onDisk(root, path)).isDirectory()));
+    const stirred = stirredDirectories(root, baseline);
+    return stirred !== undefined && !hasGained(root, baseline, stirred);
   };
   return orUndefined(check) ?? false;
+}
+
+/** The directories with a new time, each with a final slash, and the top. Undefined if anything else differs. */
+function stirredDirectories(root: string, { paths, modes, sizes, mtimes }: Baseline): string[] | undefined {
+  const stirred = [''];
+  const alike = paths.every((path, at) => {
+    const stats = lstatSync(onDisk(root, path));
+    if (stats.mode !== modes[at] && !(stats.isFile() && isModeFromRoot(path, stats.mode & 0o7777))) return false;
+    const hasItsTime = microsecondsOf(stats) === mtimes[at];
+    if (!stats.isDirectory()) return hasItsTime && (!stats.isFile() || stats.size === sizes[at]);
+    if (!hasItsTime) stirred.push(`${path}/`);
+    return true;
+  });
+  return alike ? stirred : undefined;
+}
+
+function hasGained(root: string, { kind, paths }: Baseline, directories: string[]): boolean {
+  const strangers = new Set(directories.flatMap((prefix) => namesIn(root, prefix).map((name) => prefix + name)));
+  strangers.delete(RECEIPT_DIRECTORY);
+  // Most paths are far longer than these, and hashing them all would be wasted.
+  const longest = [...strangers].reduce((most, { length }) => Math.max(most, length), 0);
+  for (const path of paths) if (path.length <= longest) strangers.delete(path);
+  if (strangers.size === 0) return false;
+  const isUnwatched = unwatchedFinder(kind);
+  return [...strangers].some((path) => !isUnwatched(path, lstatSync(onDisk(root, path)).isDirectory()));
 }
