@@ -32,12 +32,22 @@ const LOCAL_HEADER_SIZE = 30;
 const ENCRYPTED = 1;
 const MAC_OS = 19;
 
+function endless(zip: ZipFile): OhctlError {
+  const start = zip.read(Buffer.alloc(Math.min(zip.size, 2)), 0).toString('latin1');
+  if ('PK'.startsWith(start)) return damagedImage(zip.location, 'it is cut short');
+  return damaged(
+    'DAMAGED_IMAGE',
+    `${zip.location} is not a zip.`,
+    'The "file" command tells what it is. A download that needed a login often leaves a web page.',
+  );
+}
+
 /** How far from its end the zip's end record starts. unzipper would take the first that it meets, even a stored jar's. */
 function tailSizeOf(zip: ZipFile): number {
   const length = Math.min(zip.size, 0xffff + 128);
   const tail = zip.read(Buffer.alloc(length), zip.size - length);
   const at = length < END_RECORD_SIZE ? -1 : tail.lastIndexOf(END_RECORD, length - END_RECORD_SIZE);
-  if (at < 0) throw damagedImage(zip.location, 'it is cut short, or is not a zip');
+  if (at < 0) throw endless(zip);
   const wide = tail.lastIndexOf(ZIP64_END_RECORD, at);
   if (wide >= 0 && wide === at - 76 && tail.readBigUInt64LE(wide + 32) > LIMITS.entries) {
     throw unsafeImage(zip.location, `it claims more than ${LIMITS.entries} entries`);

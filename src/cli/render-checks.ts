@@ -22,7 +22,10 @@ export function renderDrift(drift: Drift): string[] {
       ? `could not be verified whole: ${summary}`
       : `is as it was installed from ${image}${quick ? ', by sizes and times' : ''}`;
   const details = new Map([
-    ...drift.modes.map(({ path, was, now }) => [path, `mode ${was} is now ${now}`] as const),
+    ...drift.modes.map(
+      ({ path, was, now, contentToo }) =>
+        [path, `${contentToo ? 'its content, and ' : ''}mode ${was} is now ${now}`] as const,
+    ),
     ...drift.links.map(({ path, was, now }) => [path, `the link to ${was} now leads to ${now}`] as const),
   ]);
   const paths = (list: string[]): string[] =>
@@ -34,11 +37,11 @@ export function renderDrift(drift: Drift): string[] {
       ...section('Missing:', paths(drift.missing)),
       ...section('Added:', paths(drift.added)),
       ...section(
-        drifted ? 'Patches that the image lacks:' : 'Patches applied by the install:',
+        patches.drifted ? 'Patches that the image lacks:' : 'Patches applied by the install:',
         patchLines(patches.added),
       ),
       ...section(
-        drifted ? 'Patches of the image that are no longer active:' : 'Patches that those superseded:',
+        patches.drifted ? 'Patches of the image that are no longer active:' : 'Patches that those superseded:',
         patchLines(patches.lost),
       ),
       ...section('Cannot be read:', firstLines(columns(drift.unreadable.map(({ path, cause }) => [path, cause])))),
@@ -50,7 +53,7 @@ export function renderDifference({ a, b, lostFixes, gainedFixes, options, patche
   const onOff = (on: boolean): string => (on ? 'on' : 'off');
   const lost = lostFixes.map(({ id, description, patch, comparedBy }) => [
     `${comparedBy} ${id}`,
-    `from patch ${patch}`,
+    patch && `from patch ${patch}`,
     description,
   ]);
   const verdict = lost.length > 0 ? `loses ${count(lost.length, 'fix', 'fixes')}` : 'loses no fix';
@@ -64,6 +67,11 @@ export function renderDifference({ a, b, lostFixes, gainedFixes, options, patche
     ...section('Patches added:', patchLines(patches.added)),
     ...section('Patches removed:', patchLines(patches.removed)),
     `Files: ${files.changed.length} changed, ${files.added.length} added, ${files.removed.length} removed, ${files.same} the same.`,
+    ...indented(
+      (['changed', 'added', 'removed'] as const).flatMap((how) =>
+        files[how].length > 0 ? printable(`${how}: ${someOf(files[how], 10)}`) : [],
+      ),
+    ),
     ...section(`Fixes that ${b.name} lacks:`, firstLines(columns(lost))),
     printable(`Moving from ${a.name} to ${b.name} ${verdict}, and gains ${gainedFixes}.`),
   ];

@@ -1,6 +1,7 @@
 import { hostname } from 'node:os';
 import picomatch from 'picomatch';
 import { usage } from '../core/errors.js';
+import { parentOf } from '../core/paths.js';
 import type { Kind } from '../core/records.js';
 import { CLEANING_RULES, type CleaningRule } from './cleaning-rules.js';
 
@@ -17,11 +18,14 @@ export function matcherOf(patterns: readonly string[]): Matcher {
   return (path) => regex.test(path);
 }
 
+export const rulesFor = (kind: Kind): CleaningRule[] =>
+  CLEANING_RULES.filter(({ kinds }) => kinds?.includes(kind) ?? true);
+
 /** The rule that leaves a path out of an image of this kind, if any. */
 export function ruleFinder(
   kind: Kind,
 ): (path: string, isDirectory: boolean, shipped?: boolean) => CleaningRule | undefined {
-  const rules = CLEANING_RULES.filter(({ kinds }) => kinds?.includes(kind) ?? true);
+  const rules = rulesFor(kind);
   const mayMatch = matcherOf(rules.flatMap(({ patterns }) => patterns));
   const compiled = rules.map((rule) => ({
     rule,
@@ -51,6 +55,14 @@ function userMatcher(pattern: string, homes: readonly string[]): Matcher {
   const matches = matcherOf([anywhere ? `**/${relative}` : relative]);
   // The plain comparison lets a name with brackets in it be given as it is.
   return (path) => path === relative || matches(path);
+}
+
+/** Matches what a user's patterns name, and all below that. */
+export function subtreeMatcher(patterns: readonly string[], homes: readonly string[]): Matcher {
+  const matchers = patterns.map((pattern) => userMatcher(pattern, homes));
+  const matches = (path: string): boolean =>
+    path !== '' && (matchers.some((matcher) => matcher(path)) || matches(parentOf(path)));
+  return matchers.length > 0 ? matches : () => false;
 }
 
 export interface CleaningRequest {

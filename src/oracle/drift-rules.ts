@@ -1,5 +1,5 @@
 import type { Kind } from '../core/records.js';
-import { matcherOf, ruleFinder } from './cleaning.js';
+import { matcherOf, ruleFinder, rulesFor } from './cleaning.js';
 import { RESTORED_BY_ROOT_SH } from './cleaning-rules.js';
 
 /** What changes in a home that merely runs, beyond what the cleaning rules leave out of images. */
@@ -26,7 +26,11 @@ export const isModeFromRoot = (path: string, mode: number): boolean => MODES_FRO
 /** Whether a path, and all below it, is no part of what a home runs. */
 export function volatileFinder(kind: Kind, more: readonly string[]): (path: string, isDirectory: boolean) => boolean {
   const findRule = ruleFinder(kind);
-  const isListed = matcherOf([...VOLATILE, ...more]);
+  // Where all that a directory holds is volatile, so is the directory: it may come, go or become a link.
+  const holders = [...VOLATILE, ...rulesFor(kind).flatMap(({ patterns }) => patterns)]
+    .filter((pattern) => pattern.endsWith('/*'))
+    .map((pattern) => pattern.slice(0, -2));
+  const isListed = matcherOf([...VOLATILE, ...holders, ...more]);
   // A Grid image has no root.sh, but the one that the installer writes runs as root, so it is watched.
   return (path, isDirectory) => isListed(path) || (path !== 'root.sh' && findRule(path, isDirectory) !== undefined);
 }

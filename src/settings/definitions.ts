@@ -156,7 +156,7 @@ export const DEFINITIONS = {
   'verify.ignore': {
     type: types.listOf(types.text, /,(?![^{]*\})/),
     default: '',
-    description: 'Globs, from the top of a home, that home verify passes over.',
+    description: 'Patterns, as for exclude, that home verify passes over.',
   },
   'installer.method': {
     type: types.choice('clone', 'clonePl', 'response'),

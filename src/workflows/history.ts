@@ -62,13 +62,15 @@ export function addEvent(
 }
 
 /** What has been done stays done, whether or not the catalog hears of it. */
-export async function tellCatalog({ reporter, signal }: Session, tell: () => Promise<unknown>): Promise<void> {
+export async function tellCatalog(
+  { reporter, signal }: Session,
+  tell: () => Promise<unknown>,
+  advice = '"ohctl catalog sync" reports this host\'s homes later.',
+): Promise<void> {
   try {
     await tell();
   } catch (error) {
     if (error === signal.reason) return;
-    reporter.warn(
-      `The catalog was not told of this run. ${explain(error).message} "ohctl catalog sync" reports this host's homes later.`,
-    );
+    reporter.warn(`The catalog was not told of this run. ${explain(error).message} ${advice}`);
   }
 }

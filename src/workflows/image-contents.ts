@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { damagedImage } from '../archive/damage.js';
 import { decodeRange } from '../archive/decode.js';
 import { openRemote, type RemoteZip } from '../archive/fetch.js';
@@ -9,11 +10,12 @@ import { ZipFile } from '../archive/zip-file.js';
 import { sha256 } from '../core/digest.js';
 import { damaged } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
-import { isWithin } from '../core/paths.js';
+import { isWithin, parentOf } from '../core/paths.js';
 import type { BareImage, Image, ImageRecord } from '../core/records.js';
 import { withProgress } from '../core/reporter.js';
 import { Spool } from '../core/spool.js';
 import { formatBytes } from '../core/text.js';
+import type { HomeFiles } from '../oracle/home-files.js';
 import { keys } from '../store/layout.js';
 import { localChunks } from './install/local-chunks.js';
 import { RECEIPT_DIRECTORY } from './receipt.js';
@@ -104,8 +106,19 @@ export function plainContents(home: PlainZip): PreparedZip {
   return home.filter((path) => !isWithin(path, RECEIPT_DIRECTORY) && path !== 'lost+found').prepare();
 }
 
+const INVENTORY_FILES =
+  /^(inventory\/(ContentsXML\/(comps|oui-patch)\.xml|oneoffs\/[^/]+\/etc\/config\/inventory\.xml)|lib\/libedtn\d+\.a)$/;
+
+/** The files of an image that tell its kind, level, edition and patches. */
+export async function inventoryOf(session: Session, record: ImageRecord, manifest: Manifest): Promise<HomeFiles> {
+  const files = await readFromImage(session, record, manifest, (path) => INVENTORY_FILES.test(path));
+  const list = (directory: string): string[] =>
+    manifest.entries.filter(({ path }) => parentOf(path) === directory).map(({ path }) => basename(path));
+  return { location: record.name, read: (path) => files.get(path), list };
+}
+
 /** Some small files of an image, each checked, by path. Only their bytes are fetched. */
-export async function readFromImage(
+async function readFromImage(
   session: Session,
   record: ImageRecord,
   manifest: Manifest,

@@ -52,16 +52,17 @@ export async function importImage(session: Session, request: ImportRequest): Pro
       'Copy the sha256sum from the download page.',
     );
   }
+  if (request.name !== undefined) checkName(request.name, 'image');
   if (!statIfPresent(path)?.isFile())
     throw notFound('ZIP_NOT_FOUND', `There is no file ${path}.`, 'Give the path of the zip.');
-  const name = checkName(request.name ?? basename(path).replace(/\.zip$/i, ''), 'image');
-  return withZip(path, (zip) => importZip(session, request, name, zip));
+  return withZip(path, (zip) => importZip(session, request, zip));
 }
 
-async function importZip(session: Session, request: ImportRequest, name: string, zip: ZipFile): Promise<ImportResult> {
+async function importZip(session: Session, request: ImportRequest, zip: ZipFile): Promise<ImportResult> {
   const { store, reporter, signal } = session;
   const { home, facts, wrapper } = findZippedHome(await PlainZip.open(zip));
   const contents = plainContents(home);
+  const name = checkName(request.name ?? basename(zip.location).replace(/\.zip$/i, ''), 'image');
   const meta = parseMeta(readTextIfPresent(zip.location.replace(/(\.zip)?$/i, '.meta')) ?? '');
   const described = { ...request, description: request.description ?? meta.description };
   let image: Image = {

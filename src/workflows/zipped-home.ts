@@ -8,6 +8,8 @@ export function filesIn(home: PlainZip): HomeFiles {
   return { location: home.zip.location, read: (path) => home.read(path), list: (directory) => home.list(directory) };
 }
 
+const FROM_INSIDE = 'Zip a home from inside it: cd $ORACLE_HOME && zip -ry NAME.zip .';
+
 /** Zips that people mistake for a home, each by a path that only it has. */
 const LOOKALIKES = [
   {
@@ -34,10 +36,12 @@ export function findZippedHome(zip: PlainZip): { home: PlainZip; facts: Facts; w
 
   const lookalike = facts ? undefined : LOOKALIKES.find(({ sign }) => zip.listed.some(({ path }) => sign.test(path)));
   if (lookalike) throw damaged('NOT_A_HOME', `${location} is ${lookalike.what}, not a home.`, lookalike.advice);
+  const deeper = facts ? undefined : zip.listed.find(({ path }) => path.endsWith(`/${COMPS}`));
+  if (deeper) {
+    const place = deeper.path.slice(0, -COMPS.length);
+    const message = `${location} has its home in ${place}, not at its top or alone in one wrapper directory.`;
+    throw damaged('NOT_A_HOME', message, FROM_INSIDE);
+  }
   const why = facts ? `its ${COMPS} names another product` : `it has no ${COMPS} at its top`;
-  throw damaged(
-    'NOT_A_HOME',
-    `${location} holds no database, Grid or client home: ${why}.`,
-    'Zip a home from inside it: cd $ORACLE_HOME && zip -ry NAME.zip .',
-  );
+  throw damaged('NOT_A_HOME', `${location} holds no database, Grid or client home: ${why}.`, FROM_INSIDE);
 }

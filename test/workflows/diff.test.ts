@@ -56,10 +56,20 @@ test('before 12.2, the fixes of earlier updates still count', async () => {
   expect((await host.ok('image diff a b')).gainedFixes).toBe(1);
 });
 
+test('moving to a lower release loses its fixes, though no patch lists them', async () => {
+  const host = new Host();
+  host.addHome({ name: 'new', release: '21.0.0.0.0', patches: [] });
+  host.addHome({ name: 'old', release: '12.2.0.1.0', patches: [] });
+  expect((await host.exits(10, 'image diff new old')).lostFixes).toMatchObject([{ comparedBy: 'release' }]);
+  expect((await host.ok('image diff old new')).keepsAllFixes).toBe(true);
+});
+
 test.each([
   ['a higher update that lists no bugs', [OCTOBER], [{ ...JANUARY, bugs: [] }], []],
   ['a lower update that lists no bugs', [JANUARY], [{ ...OCTOBER, bugs: [] }], ['100', '200', '30000001', '400']],
   ['a higher update that has dropped a fix', [OCTOBER], [{ ...JANUARY, bugs: ['100'] }], ['200']],
+  ['the same patch with fewer fixes', [oneOff('8', ['11', '12'])], [oneOff('8', ['11'])], ['12']],
+  ['the same patch with no list', [oneOff('8', ['11', '12'])], [oneOff('8', [])], []],
   ['an update that names a bugless one-off as its bug', [oneOff('30000001', [])], [JANUARY], []],
 ])('moving to %s', (_, from, to, lost) => {
   const fixers = (patches) =>

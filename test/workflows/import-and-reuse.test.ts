@@ -57,6 +57,7 @@ test('what is no home, or cannot work, is told apart', async () => {
     [[{ name: 'OPatch/opatch' }], 'is OPatch'],
     [[{ name: 'database/runInstaller' }, { name: 'database/stage/products.xml' }], 'install media'],
     [[{ name: 'readme' }], 'holds no database, Grid or client home'],
+    [home.map((entry) => ({ ...entry, name: `u01/db/${entry.name}` })), 'has its home in u01/db/,'],
     [[], 'holds no database, Grid or client home'],
     [home.map((entry) => ({ ...entry, madeBy: 0 })), 'no Unix modes'],
     [[...home, { name: 'lib/bad', data: 'x', crc: 1 }], 'lib/bad does not match its CRC'],
@@ -64,6 +65,10 @@ test('what is no home, or cannot work, is told apart', async () => {
   ];
   for (const [entries, message] of cases)
     expect(await host.fails(5, `image import ${rawZip(entries)} x`)).toContain(message);
+  const patch = rawZip(cases[0][0], join(host.root, 'p35643107_190000_Linux-x86-64.zip'));
+  expect(await host.fails(5, `image import ${patch}`)).toContain('is a patch');
+  host.write({ 'page.zip': '<html>Sign in</html>' });
+  expect(await host.fails(5, 'image import page.zip')).toContain('page.zip is not a zip');
   await host.fails(3, 'image import none.zip');
   expect(await host.ok('image list')).toEqual([]);
 });

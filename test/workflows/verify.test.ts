@@ -33,6 +33,7 @@ test("the installer's work, root.sh and a running database are no drift", async 
     at(''),
   );
   fs.chmodSync(at('bin/extjob'), 0o4750);
+  execFileSync('sh', ['-ec', 'mv dbs ../dbs; ln -s ../dbs .; mkdir -p admin/X/adump network/trace'], { cwd: at('') });
   const drift = await host.ok('home verify img', { OHCTL_VERIFY_IGNORE: 'site' });
   expect(drift).toMatchObject({ ...CLEAN, patches: { added: [{ id: '35643107' }], lost: [{ id: '29517242' }] } });
   const all = await host.run('home verify --json', { OHCTL_VERIFY_IGNORE: 'site' });
@@ -42,6 +43,34 @@ test("the installer's work, root.sh and a running database are no drift", async 
     stderr: expect.stringContaining('src_img has no baseline'),
   });
   expect(await host.fails(4, 'home verify src_img')).toContain('image diff');
+  expect((await host.run('home verify img')).stdout).toMatch(/^img has drifted: 2 added\.\n.*applied by the install/s);
+  host.write({ 'bin/a.tmp': '', 'extra/a': '' }, at(''));
+  await host.ok('home verify img --quick', { OHCTL_VERIFY_IGNORE: `site/,*.tmp,${at('extra')}` });
+});
+
+test('a home that is gone or empty has drifted, and a stale entry of another is passed over', async () => {
+  const { host, at } = await installed();
+  const lost = { name: 'img', image: 'img', drifted: true, missing: ['.'] };
+  for (const name of ['img', 'src_img']) fs.rmSync(host.home(name), { recursive: true });
+  await host.ok('catalog sync');
+  expect(await host.exits(10, 'home verify')).toMatchObject([lost]);
+  expect((await host.ok('fleet status')).hosts).toMatchObject([{ drifted: ['img'] }]);
+  fs.mkdirSync(at(''));
+  expect(await host.exits(10, 'home verify img --quick')).toMatchObject(lost);
+  await host.fails(3, 'home verify src_img');
+});
+
+test('a change of mode hides no change of content, nor the other way round', async () => {
+  const { host, at } = await installed({ same: 'a', longer: 'a', bare: 'a' });
+  execFileSync('sh', ['-ec', 'printf b >same; printf bb >longer; chmod 777 . same longer bare'], { cwd: at('') });
+  const { modes } = await host.exits(10, 'home verify img');
+  expect(Object.fromEntries(modes.map(({ path, contentToo }) => [path, contentToo]))).toEqual({
+    '.': false,
+    bare: false,
+    longer: true,
+    same: true,
+  });
+  expect((await host.run('home verify img')).stdout).toContain('same (its content, and mode 0644 is now 0777)');
 });
 
 test('every kind of drift is reported, exits 10 and reaches the catalog', async () => {
@@ -75,7 +104,7 @@ test('every kind of drift is reported, exits 10 and reaches the catalog', async 
   expect(await host.exits(10, 'home verify img --quick', env)).toEqual({ ...drift, quick: true });
   await host.ok('home install img -n other', env);
   expect(JSON.parse(read(host.store, 'homes/h/img.json')).drift).toBe(
-    '6 modified, 2 missing, 1 added, 1 patches added, 1 patches lost',
+    '6 modified, 2 missing, 1 added, 1 patch added, 1 patch lost',
   );
 });
 
@@ -97,6 +126,7 @@ test('--quick sees each kind of drift when it is the only one, and passes what i
     ': >top': 10,
     'touch . rdbms rdbms/admin': 0,
     ': >rdbms/admin/new': 10,
+    ': >rdbms/admin/new; touch -r ../saved/rdbms/admin rdbms/admin': 10,
     'rm bin/lbuilder': 10,
     'chmod 700 bin/sqlplus': 10,
     'ln -sfn other lib/libclntsh.so': 10,
@@ -179,4 +209,26 @@ test('image verify names every damaged file of every damaged image', async () =>
   ]);
   expect(await host.ok('image verify whole')).toMatchObject({ ok: true });
   await host.fails(3, 'image verify none');
+});
+
+test("image verify holds a record against its image's own inventory", async () => {
+  const host = new Host();
+  await host.addImage('img');
+  const file = join(host.store, 'images/img.json');
+  const wrong = { entries: 1, unpackedSize: 1, kind: 'client', version: '19.0', edition: 'SE2', patches: [] };
+  fs.writeFileSync(file, JSON.stringify({ ...JSON.parse(read(file)), ...wrong }));
+  expect(await host.fails(5, 'image verify img')).toContain(`data in: ${Object.keys(wrong).join(', ')}.`);
+});
+
+test.skipIf(!canBeOrdinary)('a zip that is closed to the user hides no damage in another image', async () => {
+  const host = new Host();
+  const closed = await host.addImage('closed');
+  const hurt = await host.addImage('hurt');
+  fs.chmodSync(host.dataFile(closed), 0);
+  expect(await host.run('image verify')).toMatchObject({
+    status: 8,
+    stderr: expect.stringContaining('The image closed was not checked'),
+  });
+  flipByte(host.dataFile(hurt), 500);
+  expect(await host.fails(5, 'image verify')).toContain('The image hurt is damaged');
 });

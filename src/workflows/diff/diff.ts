@@ -1,7 +1,7 @@
 import { withWorkers } from '../../archive/workers.js';
 import type { Facts, Patch } from '../../core/records.js';
 import { someOf } from '../../core/text.js';
-import { type LostFix, lostFixes } from '../../oracle/fixes.js';
+import { type LostFix, lostFixes, lostRelease } from '../../oracle/fixes.js';
 import { majorOf } from '../../oracle/levels.js';
 import { patchesWithout } from '../../oracle/patches.js';
 import type { Session } from '../session.js';
@@ -32,7 +32,7 @@ export async function diff(session: Session, from: string, to: string): Promise<
     async (workers) => [await readSide(session, from, workers), await readSide(session, to, workers)] as const,
   );
   warnOfLimits(session, a, b);
-  const lost = lostFixes(a.fixers, b.fixers);
+  const lost = [...lostRelease(a.facts, b.facts), ...lostFixes(a.fixers, b.fixers)];
   const options = Object.entries(a.facts.options).filter(([name, on]) => b.facts.options[name] === !on);
   const common = [...a.files.keys()].filter((path) => b.files.has(path));
   const changed = common.filter((path) => a.files.get(path) !== b.files.get(path));

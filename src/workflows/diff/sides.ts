@@ -10,7 +10,7 @@ import { someOf } from '../../core/text.js';
 import { type Fixer, readFixers } from '../../oracle/fixes.js';
 import { filesAt, type HomeFiles } from '../../oracle/home-files.js';
 import { findHome, hostInventory, readHomeFacts } from '../homes.js';
-import { readFromImage, readManifest, withBareZip } from '../image-contents.js';
+import { inventoryOf, readManifest, withBareZip } from '../image-contents.js';
 import { findImage } from '../images.js';
 import type { Session } from '../session.js';
 import { unwatchedFinder } from '../verify/survey.js';
@@ -80,9 +80,7 @@ async function imageSide(session: Session, image: Image, workers: Workers): Prom
       side(filesIn(home), await describeZip(home.prepare(), workers, () => {})),
     );
   const manifest: Manifest = await readManifest(session, image);
-  const wanted = /^inventory\/(ContentsXML\/(comps|oui-patch)\.xml|oneoffs\/[^/]+\/etc\/config\/inventory\.xml)$/;
-  const read = await readFromImage(session, image, manifest, (path) => wanted.test(path));
-  return side({ location: image.name, read: (path) => read.get(path), list: () => [] }, manifest.entries);
+  return side(await inventoryOf(session, image, manifest), manifest.entries);
 }
 
 async function homeSide(session: Session, given: string, workers: Workers): Promise<Side> {

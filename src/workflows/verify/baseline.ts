@@ -24,10 +24,10 @@ const BaselineSchema = v.pipe(
     paths: columnOf<string>('string'),
     modes: columnOf<number>('number'),
     sizes: columnOf<number>('number'),
-    mtimes: columnOf<number>('number'),
+    times: columnOf<number>('number'),
   }),
   v.check(
-    ({ paths, modes, sizes, mtimes }) => [modes, sizes, mtimes].every(({ length }) => length === paths.length),
+    ({ paths, modes, sizes, times }) => [modes, sizes, times].every(({ length }) => length === paths.length),
     'its columns differ in length',
   ),
 );
@@ -37,13 +37,13 @@ export type Baseline = v.InferOutput<typeof BaselineSchema>;
 export const readBaseline = (home: string): Baseline => readPart(home, LISTING, BaselineSchema);
 
 /** The baseline's entries, each with its content. */
-export function readEntries(home: string, { paths, modes, sizes, mtimes }: Baseline): Watched[] {
+export function readEntries(home: string, { paths, modes, sizes, times }: Baseline): Watched[] {
   const schema = v.object({
     format: v.literal(FORMAT),
     contents: v.pipe(columnOf<string>('string'), v.length(paths.length)),
   });
   return readPart(home, CONTENTS, schema).contents.map(
-    (content, at) => ({ path: paths[at], mode: modes[at], size: sizes[at], mtime: mtimes[at], content }) as Watched,
+    (content, at) => ({ path: paths[at], mode: modes[at], size: sizes[at], time: times[at], content }) as Watched,
   );
 }
 
@@ -59,7 +59,7 @@ export function writeBaseline(
     paths: column('path'),
     modes: column('mode'),
     sizes: column('size'),
-    mtimes: column('mtime'),
+    times: column('time'),
   });
 }
 

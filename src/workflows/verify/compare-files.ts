@@ -2,18 +2,19 @@ import { hashFiles } from '../../archive/hash-files.js';
 import { withWorkers } from '../../archive/workers.js';
 import { isWithin } from '../../core/paths.js';
 import { withProgress } from '../../core/reporter.js';
-import { matcherOf } from '../../oracle/cleaning.js';
+import { subtreeMatcher } from '../../oracle/cleaning.js';
 import { isModeFromRoot } from '../../oracle/drift-rules.js';
 import type { Session } from '../session.js';
 import { type Baseline, readEntries } from './baseline.js';
-import { isFile, surveyHome, typeOf, type Watched } from './survey.js';
+import { isFile, surveyHome, TOP, typeOf, type Watched } from './survey.js';
 
 export interface FileDrift {
   /** Every path that differs in content, type, mode or link target. */
   modified: string[];
   missing: string[];
   added: string[];
-  modes: { path: string; was: string; now: string }[];
+  /** `contentToo` tells an altered file from a bare chmod. */
+  modes: { path: string; was: string; now: string; contentToo: boolean }[];
   links: { path: string; was: string; now: string }[];
   /** Neither passed nor failed. */
   unreadable: { path: string; cause: string }[];
@@ -24,13 +25,13 @@ const octal = (mode: number): string => (mode & 0o7777).toString(8).padStart(4, 
 /** Compares every entry of a home with its baseline. With `quick`, a file that has its size and time is not read. */
 export function compareFiles(session: Session, root: string, baseline: Baseline, quick: boolean): Promise<FileDrift> {
   const { settings, signal, reporter } = session;
-  const isIgnored = matcherOf(settings['verify.ignore'].flatMap((pattern) => [pattern, `${pattern}/**`]));
+  const isIgnored = subtreeMatcher(settings['verify.ignore'], [root]);
 
   // The threads start while this one lists the home.
   return withWorkers(settings.threads, signal, async (workers) => {
     const expected = new Map(readEntries(root, baseline).map((entry) => [entry.path, entry]));
     const { entries, unreadable } = surveyHome(root, baseline.kind, expected);
-    const { toRead, modified, ...found } = compareListings(
+    const { toRead, altered, added, modes, links } = compareListings(
       expected,
       entries.filter(({ path }) => !isIgnored(path)),
       quick,
@@ -43,38 +44,46 @@ export function compareFiles(session: Session, root: string, baseline: Baseline,
     for (const { path, content } of toRead) {
       const cause = hashed.unreadable.get(path) ?? (content ? undefined : 'it could not be read for the baseline');
       if (cause) unreadable.set(path, cause);
-      else if (hashed.digests.get(path)?.join() !== content) modified.add(path);
+      else if (hashed.digests.get(path)?.join() !== content) altered.add(path);
     }
 
     const closed = [...unreadable.keys()];
-    const isHidden = (path: string): boolean => closed.some((top) => top === '.' || isWithin(path, top));
+    const isHidden = (path: string): boolean => closed.some((top) => top === TOP || isWithin(path, top));
     return {
-      ...found,
-      modified: [...modified].sort(),
+      added,
+      modes: modes.map((change) => ({ ...change, contentToo: altered.has(change.path) })),
+      links,
+      modified: [...new Set([...altered, ...[...modes, ...links].map(({ path }) => path)])].sort(),
       missing: [...expected.keys()].filter((path) => !isIgnored(path) && !isHidden(path)),
       unreadable: [...unreadable].filter(([path]) => !isIgnored(path)).map(([path, cause]) => ({ path, cause })),
     };
   });
 }
 
-type Listed = Pick<FileDrift, 'added' | 'modes' | 'links'> & { modified: Set<string>; toRead: Watched[] };
+interface Listed extends Pick<FileDrift, 'added' | 'links'> {
+  modes: { path: string; was: string; now: string }[];
+  /** In type or content. */
+  altered: Set<string>;
+  toRead: Watched[];
+}
 
 /** What differs without reading any file. Takes each entry that it meets out of `expected`. */
 function compareListings(expected: Map<string, Watched>, entries: readonly Watched[], quick: boolean): Listed {
-  const found: Listed = { added: [], modes: [], links: [], modified: new Set(), toRead: [] };
+  const found: Listed = { added: [], modes: [], links: [], altered: new Set(), toRead: [] };
   for (const now of entries) {
     const { path } = now;
     const was = expected.get(path);
     expected.delete(path);
     if (!was) found.added.push(path);
-    else if (typeOf(was) !== typeOf(now) || was.size !== now.size) found.modified.add(path);
+    else if (typeOf(was) !== typeOf(now)) found.altered.add(path);
     else {
       if (was.mode !== now.mode && !isModeFromRoot(path, now.mode & 0o7777))
         found.modes.push({ path, was: octal(was.mode), now: octal(now.mode) });
-      if (!isFile(now) && was.content !== now.content) found.links.push({ path, was: was.content, now: now.content });
-      if (isFile(now) && !(quick && was.mtime === now.mtime)) found.toRead.push(was);
+      if (was.size !== now.size) found.altered.add(path);
+      else if (isFile(now) && !(quick && was.time === now.time)) found.toRead.push(was);
+      else if (!isFile(now) && was.content !== now.content)
+        found.links.push({ path, was: was.content, now: now.content });
     }
   }
-  for (const { path } of [...found.modes, ...found.links]) found.modified.add(path);
   return found;
 }

@@ -12,8 +12,8 @@ export interface Watched {
   /** With the type bits. */
   mode: number;
   size: number;
-  /** In microseconds. */
-  mtime: number;
+  /** See `timeOf`. */
+  time: number;
   /** A file's chunk digests, joined by commas, or a link's target. */
   content: string;
 }
@@ -29,7 +29,14 @@ export const typeOf = ({ mode }: Watched): number => mode & constants.S_IFMT;
 
 export const isFile = (entry: Watched): boolean => typeOf(entry) === constants.S_IFREG;
 
-export const microsecondsOf = ({ mtimeMs }: Stats): number => Math.round(mtimeMs * 1000);
+/** In microseconds. A directory's is its ctime, because `cp -a` and rsync put the mtime back after adding to it. */
+export const timeOf = (stats: Stats): number =>
+  Math.round((stats.isDirectory() ? stats.ctimeMs : stats.mtimeMs) * 1000);
+
+/** The path of the home's own directory. */
+export const TOP = '.';
+
+export const pathIn = (directory: string, name: string): string => (directory === TOP ? name : `${directory}/${name}`);
 
 export const unwatchedFinder = (kind: Kind): ReturnType<typeof volatileFinder> =>
   volatileFinder(kind, [RECEIPT_DIRECTORY, 'lost[+]found']);
@@ -38,14 +45,7 @@ export const unwatchedFinder = (kind: Kind): ReturnType<typeof volatileFinder> =
 export function surveyHome(root: string, kind: Kind, known: { has(path: string): boolean } = new Set()): Survey {
   const survey: Survey = { entries: [], unreadable: new Map() };
   const isVolatile = unwatchedFinder(kind);
-  const attempting = (path: string, work: () => void): void => {
-    try {
-      work();
-    } catch (error) {
-      if (!isMissing(error)) survey.unreadable.set(path || '.', causeOf(error));
-    }
-  };
-  const visit = (path: string): void => {
+  const examine = (path: string): void => {
     const place = onDisk(root, path);
     const stats = lstatSync(place);
     const isDirectory = stats.isDirectory();
@@ -54,15 +54,19 @@ export function surveyHome(root: string, kind: Kind, known: { has(path: string):
       path,
       mode: stats.mode,
       size: stats.isFile() ? stats.size : 0,
-      mtime: microsecondsOf(stats),
+      time: timeOf(stats),
       content: stats.isSymbolicLink() ? decodeName(readlinkSync(place, 'buffer')) : '',
       changedAt: stats.ctimeMs,
     });
-    if (isDirectory)
-      for (const name of namesIn(root, path)) attempting(`${path}/${name}`, () => visit(`${path}/${name}`));
+    if (isDirectory) for (const name of namesIn(root, path)) visit(pathIn(path, name));
   };
-  attempting('', () => {
-    for (const name of namesIn(root, '')) attempting(name, () => visit(name));
-  });
+  const visit = (path: string): void => {
+    try {
+      examine(path);
+    } catch (error) {
+      if (!isMissing(error)) survey.unreadable.set(path, causeOf(error));
+    }
+  };
+  visit(TOP);
   return survey;
 }

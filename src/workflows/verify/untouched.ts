@@ -3,9 +3,8 @@ import { orUndefined } from '../../core/errors.js';
 import { onDisk } from '../../core/paths.js';
 import { namesIn } from '../../core/tree.js';
 import { isModeFromRoot } from '../../oracle/drift-rules.js';
-import { RECEIPT_DIRECTORY } from '../receipt.js';
 import type { Baseline } from './baseline.js';
-import { microsecondsOf, unwatchedFinder } from './survey.js';
+import { pathIn, timeOf, unwatchedFinder } from './survey.js';
 
 /**
  * The short way of `--quick`: whether every entry still has its mode, size and time. A directory whose time is
@@ -19,26 +18,24 @@ export function looksUntouched(root: string, baseline: Baseline): boolean {
   return orUndefined(check) ?? false;
 }
 
-/** The directories with a new time, each with a final slash, and the top. Undefined if anything else differs. */
-function stirredDirectories(root: string, { paths, modes, sizes, mtimes }: Baseline): string[] | undefined {
-  const stirred = [''];
+/** The directories with a new time. Undefined if anything else differs. */
+function stirredDirectories(root: string, { paths, modes, sizes, times }: Baseline): string[] | undefined {
+  const stirred: string[] = [];
   const alike = paths.every((path, at) => {
     const stats = lstatSync(onDisk(root, path));
     if (stats.mode !== modes[at] && !(stats.isFile() && isModeFromRoot(path, stats.mode & 0o7777))) return false;
-    const hasItsTime = microsecondsOf(stats) === mtimes[at];
+    const hasItsTime = timeOf(stats) === times[at];
     if (!stats.isDirectory()) return hasItsTime && (!stats.isFile() || stats.size === sizes[at]);
-    if (!hasItsTime) stirred.push(`${path}/`);
+    if (!hasItsTime) stirred.push(path);
     return true;
   });
   return alike ? stirred : undefined;
 }
 
 function hasGained(root: string, { kind, paths }: Baseline, directories: string[]): boolean {
-  const strangers = new Set(directories.flatMap((prefix) => namesIn(root, prefix).map((name) => prefix + name)));
-  strangers.delete(RECEIPT_DIRECTORY);
-  // Most paths are far longer than these, and hashing them all would be wasted.
-  const longest = [...strangers].reduce((most, { length }) => Math.max(most, length), 0);
-  for (const path of paths) if (path.length <= longest) strangers.delete(path);
+  if (directories.length === 0) return false;
+  const strangers = new Set(directories.flatMap((path) => namesIn(root, path).map((name) => pathIn(path, name))));
+  for (const path of paths) strangers.delete(path);
   if (strangers.size === 0) return false;
   const isUnwatched = unwatchedFinder(kind);
   return [...strangers].some((path) => !isUnwatched(path, lstatSync(onDisk(root, path)).isDirectory()));

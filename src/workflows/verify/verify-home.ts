@@ -1,6 +1,7 @@
 import { explain, notFound, refused } from '../../core/errors.js';
-import { statIfPresent } from '../../core/files.js';
+import { listIfPresent } from '../../core/files.js';
 import type { Patch } from '../../core/records.js';
+import { count } from '../../core/text.js';
 import { readFacts } from '../../oracle/facts.js';
 import { filesAt } from '../../oracle/home-files.js';
 import { patchesWithout } from '../../oracle/patches.js';
@@ -11,6 +12,7 @@ import { readReceipt } from '../receipt.js';
 import type { Session } from '../session.js';
 import { type Baseline, readBaseline } from './baseline.js';
 import type { FileDrift } from './compare-files.js';
+import { TOP } from './survey.js';
 import { looksUntouched } from './untouched.js';
 
 export interface Drift extends FileDrift {
@@ -19,9 +21,11 @@ export interface Drift extends FileDrift {
   image: string | null;
   quick: boolean;
   drifted: boolean;
-  /** Against the image. Patches applied by the install itself are listed here, and are no drift. */
-  patches: { added: Patch[]; lost: Patch[] };
+  /** Against the image. Those that the install itself applied are listed too; `drifted` is for changes since. */
+  patches: { added: Patch[]; lost: Patch[]; drifted: boolean };
 }
+
+const HISTORY_DEPTH = 500;
 
 /** Compares one home, or every home that ohctl installed, with its baseline, and tells the catalog. */
 export async function verifyHomes(
@@ -42,30 +46,24 @@ export async function verifyHomes(
       if (given !== undefined || session.signal.aborted) throw error;
       const { code, message } = explain(error);
       if (code === 'NO_BASELINE' || code === 'HOME_NOT_FOUND') session.reporter.warn(`Skipped: ${message}`);
-      else drifts.push({ ...noDrift(home, null, quick), unreadable: [{ path: '.', cause: message }] });
+      else drifts.push({ ...noDrift(home, null, quick), unreadable: [{ path: TOP, cause: message }] });
     }
   }
+  const verdicts = new Map(drifts.map((drift) => [drift.path, { drift: summaryOf(drift), quick }]));
   if (drifts.length > 0)
-    await tellCatalog(session, () =>
-      reportHomes(session, new Map(drifts.map((drift) => [drift.path, { drift: summaryOf(drift), quick }]))),
-    );
+    await tellCatalog(session, () => reportHomes(session, verdicts), 'Verify again once that is mended.');
   return drifts;
 }
 
 /** In a few words; null if all is well. */
-export function summaryOf({ drifted, modified, missing, added, patches, unreadable }: Drift): string | null {
-  const found = {
-    modified,
-    missing,
-    added,
-    ...(drifted && { 'patches added': patches.added, 'patches lost': patches.lost }),
-    unreadable,
-  };
-  return (
-    Object.entries(found)
-      .flatMap(([what, list]) => (list.length > 0 ? `${list.length} ${what}` : []))
-      .join(', ') || null
+export function summaryOf({ modified, missing, added, patches, unreadable }: Drift): string | null {
+  if (missing.includes(TOP)) return 'the whole home is missing';
+  const files = (lists: Record<string, unknown[]>): string[] =>
+    Object.entries(lists).flatMap(([what, { length }]) => (length > 0 ? `${length} ${what}` : []));
+  const moved = Object.entries(patches.drifted ? { added: patches.added, lost: patches.lost } : {}).flatMap(
+    ([what, { length }]) => (length > 0 ? `${count(length, 'patch', 'patches')} ${what}` : []),
   );
+  return [...files({ modified, missing, added }), ...moved, ...files({ unreadable })].join(', ') || null;
 }
 
 function noDrift({ name, path }: HomeRef, image: string | null, quick: boolean): Drift {
@@ -80,15 +78,16 @@ function noDrift({ name, path }: HomeRef, image: string | null, quick: boolean):
     added: [],
     modes: [],
     links: [],
-    patches: { added: [], lost: [] },
+    patches: { added: [], lost: [], drifted: false },
     unreadable: [],
   };
 }
 
 async function verifyHome(session: Session, home: HomeRef, quick: boolean): Promise<Drift> {
   const { name, path } = home;
-  if (!path.startsWith('/') || !statIfPresent(path))
-    throw notFound('HOME_NOT_FOUND', `The directory of ${name}, ${path}, is gone.`, `ohctl home detach ${name}`);
+  // An empty directory is what a file system that is not mounted leaves.
+  if (!path.startsWith('/') || listIfPresent(path).every((entry) => entry === 'lost+found'))
+    return lostHome(session, home, quick);
   const receipt = readReceipt(path);
   if (receipt?.stage !== 'complete') {
     const why = receipt ? 'its install is unfinished' : 'ohctl did not install it';
@@ -105,20 +104,32 @@ async function verifyHome(session: Session, home: HomeRef, quick: boolean): Prom
     const { compareFiles } = await import('./compare-files.js');
     Object.assign(drift, await compareFiles(session, path, baseline, quick));
   }
-  const patchesMoved = comparePatches(drift, baseline);
-  drift.drifted = patchesMoved || [drift.modified, drift.missing, drift.added].some((paths) => paths.length > 0);
+  comparePatches(drift, baseline);
+  drift.drifted =
+    drift.patches.drifted || [drift.modified, drift.missing, drift.added].some(({ length }) => length > 0);
   return drift;
 }
 
-/** Returns whether the patches differ from those that the install ended with. */
-function comparePatches(drift: Drift, { imagePatches, patches: installed }: Baseline): boolean {
+/** The receipt went with the home, so only the history can tell a home of ours from a stale entry of the inventory. */
+async function lostHome({ catalog, settings }: Session, home: HomeRef, quick: boolean): Promise<Drift> {
+  const { name, path } = home;
+  const events = await catalog.history({ host: settings.host, limit: HISTORY_DEPTH });
+  const last = events.find((event) => event.home === name && event.outcome === 'done');
+  if (last?.action === 'home install') return { ...noDrift(home, last.image, quick), drifted: true, missing: [TOP] };
+  throw notFound('HOME_NOT_FOUND', `The directory of ${name}, ${path}, is gone or empty.`, `ohctl home detach ${name}`);
+}
+
+function comparePatches(drift: Drift, { imagePatches, patches: installed }: Baseline): void {
   let now: Patch[];
   try {
     now = readFacts(filesAt(drift.path)).patches;
   } catch (error) {
     drift.unreadable.push({ path: 'inventory', cause: explain(error).message });
-    return false;
+    return;
   }
-  drift.patches = { added: patchesWithout(now, imagePatches), lost: patchesWithout(imagePatches, now) };
-  return patchesWithout(now, installed).length + patchesWithout(installed, now).length > 0;
+  drift.patches = {
+    added: patchesWithout(now, imagePatches),
+    lost: patchesWithout(imagePatches, now),
+    drifted: patchesWithout(now, installed).length + patchesWithout(installed, now).length > 0,
+  };
 }

@@ -4,7 +4,7 @@ import { type PackedRange, unpackedSize } from '../../archive/ranges.js';
 import { checkManifest, checkSize } from '../../archive/unpack.js';
 import { type Workers, withWorkers } from '../../archive/workers.js';
 import type { ZipFile } from '../../archive/zip-file.js';
-import { damaged, Exit, explain } from '../../core/errors.js';
+import { damaged, Exit, explain, type OhctlError } from '../../core/errors.js';
 import type { ImageRecord } from '../../core/records.js';
 import { withProgress } from '../../core/reporter.js';
 import { someOf } from '../../core/text.js';
@@ -15,6 +15,7 @@ import { readManifest, withBareZip, withStoredZip } from '../image-contents.js';
 import { findImage } from '../images.js';
 import type { Session } from '../session.js';
 import { checkTrusted } from '../trust.js';
+import { contradictedFields } from './record-facts.js';
 
 export interface ImageCheck {
   name: string;
@@ -29,12 +30,23 @@ export interface ImageCheck {
 /** Checks one image or all. Damage in one does not stop the others, and ends in one error that names it all. */
 export async function verifyImages(session: Session, name: string | undefined): Promise<ImageCheck[]> {
   const checks: ImageCheck[] = [];
+  const closed: OhctlError[] = [];
   await withWorkers(session.settings.threads, session.signal, async (workers) => {
     await workers.ready();
-    for (const image of name === undefined ? await everyName(session) : [name])
-      checks.push(await verifyImage(session, image, workers));
+    for (const image of name === undefined ? await everyName(session) : [name]) {
+      try {
+        checks.push(await verifyImage(session, image, workers));
+      } catch (error) {
+        // One file that is closed to this user must not hide what the other images have.
+        const failure = explain(error);
+        if (failure.code !== 'EACCES') throw error;
+        session.reporter.warn(`The image ${image} was not checked. ${failure.message}`);
+        closed.push(failure);
+      }
+    }
   });
   const bad = checks.filter(({ ok }) => !ok);
+  if (bad.length === 0 && closed[0]) throw closed[0];
   if (bad.length === 0) return checks;
   const sentences = bad.map(({ name: image, problems, files }) =>
     [
@@ -96,6 +108,9 @@ async function verifyRecorded(
       check.problems.push(`${zip.location} does not match the digest in its record.`);
     if (manifest) check.files.push(...((await noting(check, () => directoryMismatches(zip, manifest))) ?? []));
   });
+  if (!manifest || check.problems.length + check.files.length > 0) return;
+  const wrong = await contradictedFields(session, record, manifest);
+  if (wrong.length > 0) check.problems.push(`Its record does not agree with its data in: ${wrong.join(', ')}.`);
 }
 
 /** Notes damage and goes on. Any other failure, such as a store that cannot be reached, says nothing about the image. */
