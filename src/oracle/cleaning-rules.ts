@@ -13,23 +13,37 @@ export interface CleaningRule {
   always?: boolean;
   /** A site's own work, which `home remove` saves first. */
   worthSaving?: boolean;
+  /** Only a database, or its DBA, makes such a file. */
+  provesUse?: boolean;
 }
 
 const site = { always: true, worthSaving: true, filesOnly: true };
 
+// Each also takes the copies that people leave beside the original, such as dbs_old or ewallet.p12.orig.
+const DBS = 'dbs{,[._-]*}';
+const NETWORK = 'network/admin{,[._-]*}';
+const WALLET = '{cwallet.sso*,ewallet.p12*,ewallet.pem*,ewallet_*.p12}';
+
 /** The first rule that matches gives the reason. */
 export const CLEANING_RULES: CleaningRule[] = [
-  { reason: 'password file', patterns: ['dbs/**/orapw*'], ...site },
+  { reason: 'password file', patterns: [`${DBS}/**/orapw*`], ...site, provesUse: true },
   {
     reason: 'parameter file',
-    patterns: ['dbs/**/{spfile,init}*.ora*', 'dbs/dr*.dat'],
+    patterns: [`${DBS}/**/{spfile,init}*.ora*`, `${DBS}/dr*.dat`],
     except: ['dbs/init.ora', 'dbs/initdw.ora'],
     ...site,
+    provesUse: true,
   },
-  { reason: 'wallet', patterns: ['**/{cwallet.sso,ewallet.p12,ewallet.pem}{,.lck}', '**/ewallet_*.p12'], ...site },
+  {
+    reason: 'wallet',
+    patterns: [DBS, NETWORK, 'admin', 'owm/wallets'].map((place) => `${place}/**/${WALLET}`),
+    ...site,
+  },
+  // A site may keep one anywhere else too, but there it could be a component's own.
+  { reason: 'wallet', patterns: [`**/${WALLET}`], except: ['.patch_storage/**'], ...site, always: false },
   {
     reason: 'network file',
-    patterns: ['network/admin/**/*.{ora,ora[._~-]*,bak}'],
+    patterns: [`${NETWORK}/**/*.{ora,ora[._~-]*,bak}`, `${NETWORK}/**/{tnsnames,sqlnet,listener,ldap}[._-]*`],
     except: ['network/admin/samples/**'],
     ...site,
   },
@@ -41,7 +55,7 @@ export const CLEANING_RULES: CleaningRule[] = [
     patterns: [
       '{cfgtoollogs,rdbms/log,network/log,network/trace}/*',
       'install/{make.log,root_*.log}',
-      '{listener,startup,shutdown}.log',
+      '{listener,sqlnet,startup,shutdown}.log',
     ],
   },
   // Below log/ lie a directory for each host, and diag; the directories that Oracle ships there are empty.

@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import type { OldRow } from '../catalog/catalog.js';
 import { damaged, explain, notFound } from '../core/errors.js';
 import type { Image, Kind, State } from '../core/records.js';
@@ -109,7 +110,9 @@ async function viewImages(session: Session, images: Listed[]): Promise<ImageView
   const runs = async ({ name, path, receipt }: (typeof homes)[number], image: Listed): Promise<boolean> => {
     if (receipt) return receipt.stage === 'complete' && namesImage(receipt, image);
     // To the shell ohctl, a home of the image's name is that image.
-    if (name !== image.name || image.sha256 === null) return name === image.name;
+    if (image.sha256 === null) return name === image.name;
+    // An image is named after its source's directory by default, whatever the inventory calls that home.
+    if (name !== image.name && basename(path) !== image.name) return false;
     const facts = await readHomeFacts(session, path).catch(() => undefined);
     return facts !== undefined && facts.kind !== 'other' && matchesImage(facts, image);
   };

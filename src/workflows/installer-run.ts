@@ -19,6 +19,9 @@ import type { Session } from './session.js';
 /** What the installer asks for in its temporary directory. */
 export const TEMPORARY_SPACE = 500_000_000;
 
+const UNKNOWN_CAUSE =
+  "Success needs the installer's exit status, its output and the inventory to agree. Find the cause in its logs, mend it, and run the same command again.";
+
 /** Why the installer cannot use a temporary directory, if it cannot. */
 export function temporaryProblem(directory: string, owner: Account): string | undefined {
   if (isNoexec(directory)) return 'is mounted noexec';
@@ -134,7 +137,8 @@ export class InstallerRun {
       (remedy) => remedy !== undefined,
     );
     const logs = `The installer's ${this.savedLogs ? `logs are saved in ${this.savedLogs}` : `output is in ${this.session.log.path}`}`;
-    return programFailed('INSTALLER_FAILED', message.trim(), ...new Set(remedies), logs);
+    const advice = remedies.length > 0 ? new Set(remedies) : [UNKNOWN_CAUSE];
+    return programFailed('INSTALLER_FAILED', message.trim(), ...advice, logs);
   }
 
   /** Copies the logs beside ohctl's own: they lie in the temporary directory or the home, and both may go. */

@@ -91,6 +91,10 @@ test.each([
     'install/make.log install/oratab inventory/backup/a install/response/db_2021-07-08_04-52-15PM.rsp dbs/orapw\nX',
   ],
   [
+    'database',
+    'dbs_old/orapwX dbs.bak/spfileX.ora w/ewallet.p12.orig w/cwallet.sso_bkp network/admin.bak/a.ora network/admin/tnsnames.old',
+  ],
+  [
     'grid',
     `log/${hostname().split('.')[0]} gpnp/profiles/peer/profile.xml crs/init/a cdata/a crf/a crs/install/crsconfig_params`,
   ],
@@ -100,6 +104,13 @@ test.each([
   ],
 ])('the %s rules leave out %j', (kind, paths) => {
   expect(paths.split(' ').filter((path) => !ruleFinder(kind)(path, false))).toEqual([]);
+});
+
+test('a wallet that the file list names stays, unless it lies where sites keep theirs', () => {
+  const findRule = ruleFinder('database');
+  const listed = ['oc4j/cwallet.sso', 'network/admin/w/cwallet.sso', 'admin/X/wallet/ewallet.p12'];
+  expect(listed.filter((path) => !findRule(path, false, true))).toEqual(['oc4j/cwallet.sso']);
+  expect(['.patch_storage/1/files/cwallet.sso', 'bin/orapwd'].filter((path) => findRule(path, false))).toEqual([]);
 });
 
 test('Grid rules do not apply to a database home', () => {

@@ -225,3 +225,26 @@ test.each([
   expect(await host.fails(5, 'home install img')).toContain(message);
   expect([exists(host.root, 'ran'), exists(host.home('img'))]).toEqual([false, false]);
 });
+
+test("a source home in a directory of the image's name counts as installed, whatever the inventory calls it", async () => {
+  const host = new Host();
+  const path = host.addHome({ name: 'dbhome_1' });
+  edit(join(host.inventory, 'ContentsXML/inventory.xml'), 'NAME="dbhome_1"', 'NAME="OraDB19Home1"');
+  expect((await host.ok(`image create --home ${path}`)).image.homes).toEqual(['OraDB19Home1']);
+  expect(await host.fails(4, 'home install dbhome_1')).toContain('--name OraDB19Home1');
+  expect((await host.ok('home install dbhome_1 --name OraDB19Home1')).changed).toBe(false);
+});
+
+test('a path inside the store or the inventory is refused', async () => {
+  const host = new Host();
+  await host.addImage('img');
+  for (const place of [host.store, host.inventory])
+    expect(await host.fails(4, `home install img --path ${place}/a`)).toContain(`lies inside ${place}`);
+});
+
+test('an installer that fails for no known cause still says what to do next', async () => {
+  const host = new Host();
+  await host.addImage('img');
+  host.fault('status-250');
+  expect(await host.fails(7, 'home install img')).toContain('run the same command again');
+});

@@ -89,6 +89,20 @@ test('--keep-on-failure keeps the remains, and the next run starts afresh unless
   expect([exists(host.home('img', 'stray')), host.registered()]).toEqual([false, ['src_img', 'img']]);
 });
 
+test('remains that someone finished by hand are refused, and their network files and wallets are saved', async () => {
+  const host = new Host();
+  await host.addImage('img');
+  host.fault('fail-after-registering');
+  await host.fails(7, 'home install img --keep-on-failure');
+  host.fault('');
+  host.write({ 'dbs/spfilePROD.ora': 'p', 'network/admin/ewallet.p12': 'w' }, host.home('img'));
+  expect(await host.fails(4, 'home install img')).toContain('holds dbs/spfilePROD.ora.');
+  fs.rmSync(host.home('img', 'dbs/spfilePROD.ora'));
+  const { warnings } = await host.ok('home install img');
+  const [, saved] = /now saved in (\S+)\.$/m.exec(warnings.join('\n'));
+  expect(fs.readFileSync(`${saved}/network/admin/ewallet.p12`, 'utf8')).toBe('w');
+});
+
 test('if undoing cannot detach the home, its files stay and the error says so', async () => {
   const host = new Host();
   await host.addImage('img');

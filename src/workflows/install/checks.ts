@@ -88,14 +88,20 @@ export function checkPlaces({ settings }: Session, owner: Account, path: string,
     (home) => isWithin(path, canonical(home.path)) && !samePath(home.path, path) && existsSync(join(home.path, COMPS)),
   );
   if (outer) throw refused('INSIDE_HOME', `${path} lies inside the home ${outer.name}.`, 'Choose another --path.');
-  const kept = [
-    settings.oracleBase,
-    settings.stateDir,
-    settings.store,
-    inventory.pointer?.location ?? settings.inventory,
-  ];
-  const held = kept.find((other) => other.startsWith('/') && isWithin(canonical(other), path));
+  const located = (places: string[]): string[] => places.filter((place) => place.startsWith('/')).map(canonical);
+  const reserved = located([settings.store, inventory.pointer?.location ?? settings.inventory]);
+  const held = [...reserved, ...located([settings.oracleBase, settings.stateDir])].find((other) =>
+    isWithin(other, path),
+  );
   if (held) throw refused('PATH_IN_USE', `A home at ${path} would contain ${held}.`, 'Choose another --path.');
+  // A store may be as wide as a whole share, with the Oracle base on it.
+  const around = reserved.find((other) => isWithin(path, other) && !isWithin(settings.oracleBase, other));
+  if (around)
+    throw refused(
+      'PATH_IN_USE',
+      `${path} lies inside ${around}, the store or the inventory.`,
+      'Choose another --path.',
+    );
 }
 
 export function checkInventoryPlace(owner: Account, { exists }: Inventory, location: string): void {

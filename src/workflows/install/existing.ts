@@ -45,7 +45,7 @@ export async function findExisting(session: Session, wish: Wish, inventory: Inve
     throw refused(
       'PATH_REGISTERED',
       `${path} is registered already, as the home ${there.name}.`,
-      'Choose another --path, or remove that home first.',
+      `For a second home, choose another --name or --path. If that home is the one you mean, pass --name ${there.name}`,
     );
   return judgeDirectory(path);
 }

@@ -17,9 +17,6 @@ import { withContents } from '../image-contents.js';
 import { findImage, newestPublished } from '../images.js';
 import { makeOwnedDirectories, resolveOwner } from '../owner.js';
 import { type RootScript, Unfinished } from '../receipt.js';
-import { detachStep } from '../registration.js';
-import { emptyHome } from '../remove/delete-home.js';
-import { checkUnused } from '../remove/in-use.js';
 import type { Session } from '../session.js';
 import { type Step, unchanged } from '../steps.js';
 import { checkTrusted } from '../trust.js';
@@ -33,6 +30,7 @@ import { planInstall } from './plan.js';
 import { registerStep } from './register-step.js';
 import type { InstallRequest, InstallResult } from './request.js';
 import { expectedRootScripts, rootScriptsStep } from './root-scripts.js';
+import { clearScrapSteps } from './scrap-steps.js';
 import { opatchStep, unpackStep, withOpatch } from './unpack-steps.js';
 
 /** What every part of one install needs, once the host is locked. */
@@ -141,7 +139,7 @@ async function freshInstall(
 
   const steps = [
     ...hookSteps(session, 'beforeInstall', owner, () => hookFacts(home)),
-    ...(existing.found === 'scrap' ? await clearScrapSteps(session, install, home, existing) : []),
+    ...(existing.found === 'scrap' ? await clearScrapSteps(session, install, home, existing, contents) : []),
     unpackStep(session, home, contents, workers),
     ...(opatch ? [opatchStep(home, opatch, workers)] : []),
     registerStep(session, home, plan, patches, lock),
@@ -190,23 +188,6 @@ function closingSteps(
         await home.note({ stage: 'complete', finishedAt: new Date().toISOString() });
       },
     },
-  ];
-}
-
-/** Whether the earlier installer succeeded is unknown, so its work goes, unless someone has begun to use it. */
-async function clearScrapSteps(
-  session: Session,
-  install: Install,
-  home: NewHome,
-  scrap: Extract<Existing, { found: 'scrap' }>,
-): Promise<Step[]> {
-  const { owner, inventory, lock } = install;
-  const { path, receipt, entry } = scrap;
-  if (receipt.stage !== 'unpacking') await checkUnused(session, unregistered(path), inventory);
-  home.receipt.madeDirectory = receipt.madeDirectory;
-  return [
-    ...(entry ? [detachStep(session, lock, entry.path, inventory, owner)] : []),
-    { title: `Clear what an earlier install left in ${path}`, run: () => emptyHome(owner, path) },
   ];
 }
 

@@ -6,7 +6,7 @@ import { canAccess, listIfPresent, makeDirectories } from '../../core/files.js';
 import type { Lock } from '../../core/locks.js';
 import { isMountPoint, mountPointsBelow } from '../../core/mounts.js';
 import { canonical, onDisk, samePath } from '../../core/paths.js';
-import { count, someOf, timestamp } from '../../core/text.js';
+import { count, someOf } from '../../core/text.js';
 import { walkTree } from '../../core/tree.js';
 import type { Inventory } from '../../oracle/inventory.js';
 import { performRecorded } from '../history.js';
@@ -20,7 +20,7 @@ import type { Session } from '../session.js';
 import type { Step } from '../steps.js';
 import { emptyHome, removeIfEmpty } from './delete-home.js';
 import { checkUnused } from './in-use.js';
-import { findSiteFiles, saveSiteFiles } from './site-files.js';
+import { findSiteFiles, savedDirectory, saveSiteFiles } from './site-files.js';
 
 export interface RemoveResult extends HomeChange {
   /** Where the home's password, parameter and network files are saved; null if it had none. */
@@ -39,7 +39,7 @@ export async function removeHome(session: Session, given: string): Promise<Remov
     const { home, root, owner } = removal;
     const facts = (): HookFacts => ({ ...home, homeName: home.name, homePath: home.path });
     let saved = findSiteFiles(root);
-    const directory = join(session.settings.stateDir, 'saved', `${home.name.replace(/\W/g, '_')}-${timestamp()}`);
+    const directory = savedDirectory(session, home.name);
     const save: Step = {
       title: `Save ${count(saved.length, 'password, parameter or network file', 'password, parameter and network files')} in ${directory}`,
       run() {

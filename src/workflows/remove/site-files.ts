@@ -9,8 +9,10 @@ import {
   withFile,
 } from '../../core/files.js';
 import { onDisk, parentOf } from '../../core/paths.js';
+import { timestamp } from '../../core/text.js';
 import { walkTree } from '../../core/tree.js';
 import { ruleFinder } from '../../oracle/cleaning.js';
+import type { Session } from '../session.js';
 
 /** A home's password, parameter and network files and its wallets: what no image could bring back. */
 export function findSiteFiles(root: string): string[] {
@@ -24,6 +26,10 @@ export function findSiteFiles(root: string): string[] {
     failed: () => {},
   });
   return found;
+}
+
+export function savedDirectory({ settings }: Session, name: string): string {
+  return join(settings.stateDir, 'saved', `${name.replace(/\W/g, '_')}-${timestamp()}`);
 }
 
 /** Copies them into a new directory that only its owner can enter. Links stay links. */

@@ -1,0 +1,58 @@
+import type { Unpackable } from '../../archive/unpack.js';
+import { refused } from '../../core/errors.js';
+import type { Lock } from '../../core/locks.js';
+import { someOf } from '../../core/text.js';
+import { ruleFinder } from '../../oracle/cleaning.js';
+import type { Inventory } from '../../oracle/inventory.js';
+import { unregistered } from '../homes.js';
+import { detachStep } from '../registration.js';
+import { emptyHome } from '../remove/delete-home.js';
+import { checkUnused } from '../remove/in-use.js';
+import { findSiteFiles, savedDirectory, saveSiteFiles } from '../remove/site-files.js';
+import type { Session } from '../session.js';
+import type { Step } from '../steps.js';
+import type { Existing } from './existing.js';
+import type { NewHome } from './new-home.js';
+
+/** Whether the earlier installer succeeded is unknown, so its work goes, unless someone has begun to use it. */
+export async function clearScrapSteps(
+  session: Session,
+  { inventory, lock }: { inventory: Inventory; lock: Lock | undefined },
+  home: NewHome,
+  { path, receipt, entry }: Extract<Existing, { found: 'scrap' }>,
+  contents: Unpackable,
+): Promise<Step[]> {
+  const { name, owner } = home;
+  if (receipt.stage !== 'unpacking') await checkUnused(session, unregistered(path), inventory);
+  const ofImage = new Set(contents.entries.map((unpacked) => unpacked.path));
+  const siteFiles = findSiteFiles(path).filter((file) => !ofImage.has(file));
+  checkNoInstance(home, siteFiles);
+  home.receipt.madeDirectory = receipt.madeDirectory;
+
+  const directory = savedDirectory(session, name);
+  const save: Step = {
+    title: `Save the network files and wallets of ${path} in ${directory}`,
+    run() {
+      saveSiteFiles(path, siteFiles, directory);
+      session.reporter.warn(`The unfinished home held ${someOf(siteFiles)}, now saved in ${directory}.`);
+    },
+  };
+  return [
+    ...(siteFiles.length > 0 ? [save] : []),
+    ...(entry ? [detachStep(session, lock, entry.path, inventory, owner)] : []),
+    { title: `Clear what an earlier install left in ${path}`, run: () => emptyHome(owner, path) },
+  ];
+}
+
+/** No installer writes a password or parameter file, so someone has finished this home by hand. */
+function checkNoInstance({ name, path }: NewHome, siteFiles: readonly string[]): void {
+  const findRule = ruleFinder('database');
+  const signs = siteFiles.filter((file) => findRule(file, false)?.provesUse);
+  if (signs.length === 0) return;
+  throw refused(
+    'HOME_IN_USE',
+    `The install of ${path} is unfinished, but a database has used that home: it holds ${someOf(signs)}.`,
+    `To keep it as a home that ohctl did not install, delete ${path}/.ohctl`,
+    `To start afresh, remove it first, which saves those files: ohctl home remove ${name}`,
+  );
+}
