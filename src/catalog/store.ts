@@ -4,9 +4,15 @@ import { explain } from '../core/errors.js';
 import { EventSchema, type HistoryEvent, type HomeReport, HomeReportSchema } from '../core/fleet-records.js';
 import type { ImageRecord } from '../core/records.js';
 import { keys } from '../store/layout.js';
-import { listRecords, parseIndex, readRecord } from '../store/records.js';
+import { listRecords, parseIndex, readRecord, recordNames } from '../store/records.js';
 import type { Store } from '../store/store.js';
 import type { Catalog, Filter, ImageListing, Upgrade } from './catalog.js';
+
+const namesOf = (records: ImageRecord[]): string =>
+  records
+    .map(({ name }) => name)
+    .sort()
+    .join('/');
 
 /** The default catalog: the records in the store itself, with a file for each home and for each event. */
 export class StoreCatalog implements Catalog {
@@ -27,7 +33,8 @@ export class StoreCatalog implements Catalog {
     // Over a network, one request is better than one for each record.
     const cached =
       name === undefined && !this.store.isLocal ? parseIndex(await this.store.read(keys.index)) : undefined;
-    if (cached) return { records: cached, oldRows: [], broken: [] };
+    if (cached && (await recordNames(this.store)).sort().join('/') === namesOf(cached))
+      return { records: cached, oldRows: [], broken: [] };
     return { ...(await listRecords(this.store, name === undefined ? undefined : [name])), oldRows: [] };
   }
 
@@ -48,6 +55,10 @@ export class StoreCatalog implements Catalog {
   async listHomes({ host, image }: Filter = {}): Promise<HomeReport[]> {
     const directories =
       host === undefined ? (await this.store.list('homes')).map(({ name }) => `homes/${name}`) : [keys.host(host)];
+    if (host === undefined && this.store.listsInPart)
+      this.warn(
+        `${this.location} offers no PROPFIND, so the homes of hosts that report as files or over SSH are not seen.`,
+      );
     const homes: HomeReport[] = [];
     for (const directory of directories) {
       const files = await this.#documentsIn(directory);

@@ -29,8 +29,12 @@ export async function isTaken(store: Store, name: string): Promise<boolean> {
 export async function isBareZip(store: Store, name: string): Promise<boolean> {
   if (!isStorableName(name) || !(await store.stat(keys.namedZip(name)))) return false;
   // A server that cannot list does not tell a link from a zip, but ohctl's links all have a record.
+  return !(await isOurLink(store, name)) && !(await store.stat(keys.record(name)));
+}
+
+async function isOurLink(store: Store, name: string): Promise<boolean> {
   const listed = (await store.list('')).find((file) => file.name === keys.namedZip(name));
-  return !listed?.target?.startsWith('data/') && !(await store.stat(keys.record(name)));
+  return listed?.target?.startsWith('data/') === true;
 }
 
 /** The names of the zips at the top of the store, without the links that ohctl makes to its own data. */
@@ -112,7 +116,21 @@ export async function refreshConveniences(store: Store, name: string, warn: Warn
       await store.link(keys.namedZip(name), keys.zip(linked));
     }
   });
-  await inPassing(warn, () => refreshIndex(store));
+  await mendIndex(store, warn);
+}
+
+/** The same, for a run that has no leave to replace anything: a zip of that name that ohctl did not make stays. */
+export async function mendConveniences(store: Store, name: string, warn: Warn): Promise<void> {
+  const isForeign = (await store.stat(keys.namedZip(name))) && !(await isOurLink(store, name));
+  await (isForeign ? mendIndex(store, warn) : refreshConveniences(store, name, warn));
+}
+
+export function mendIndex(store: Store, warn: Warn): Promise<void> {
+  const advice = 'Hosts that read the store over a network may list old images until "ohctl catalog sync" mends it.';
+  return inPassing(
+    (text) => warn(`${text} ${advice}`),
+    () => refreshIndex(store),
+  );
 }
 
 /** For work whose failure leaves every image whole. */

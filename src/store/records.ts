@@ -26,7 +26,7 @@ export async function readRecord(store: Store, name: string): Promise<ImageRecor
   return bytes && parseRecord(bytes, name, `The record ${store.locate(keys.record(name))}`);
 }
 
-async function recordNames(store: Store): Promise<string[]> {
+export async function recordNames(store: Store): Promise<string[]> {
   return (await store.list('images')).flatMap(({ name }) => /^(.+)\.json$/s.exec(name)?.[1] ?? []);
 }
 

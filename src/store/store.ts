@@ -31,6 +31,8 @@ export interface Store {
   checkWritable(options?: { gently: boolean }): Promise<void>;
   /** What lies directly in a directory, by name; nothing if there is none. Files still being written only on request. */
   list(directory: string, options?: { unfinished: boolean }): Promise<StoredFile[]>;
+  /** Whether `list` may miss files that were written in another way. Known once something has been listed. */
+  readonly listsInPart?: boolean;
   /** Follows a link. */
   stat(key: string): Promise<StoredFile | undefined>;
   read(key: string): Promise<Buffer | undefined>;

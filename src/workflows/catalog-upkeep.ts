@@ -3,7 +3,7 @@ import { OhctlError } from '../core/errors.js';
 import type { HomeReport } from '../core/fleet-records.js';
 import type { ImageRecord } from '../core/records.js';
 import { count } from '../core/text.js';
-import { refreshConveniences } from '../store/publish.js';
+import { mendConveniences, mendIndex } from '../store/publish.js';
 import { listRecords } from '../store/records.js';
 import { performRecorded } from './history.js';
 import { compareReports } from './home-reports.js';
@@ -55,12 +55,13 @@ export async function syncCatalog(session: Session): Promise<SyncResult> {
   const homesDiffer = !isDeepStrictEqual(facts(before), facts(now));
   // Even with nothing new, the catalog learns that this host is still there.
   if (!homesDiffer && !session.dryRun) await report();
+  if (records.length > 0 && !session.dryRun) await mendIndex(store, (text) => reporter.warn(text));
   const change = await performRecorded(session, { action: 'catalog sync' }, [
     ...stale.map((record) => ({
       title: `Add the record of ${record.name}`,
       run: () =>
         followStore(session, record, true).then(() =>
-          refreshConveniences(store, record.name, (text) => reporter.warn(text)),
+          mendConveniences(store, record.name, (text) => reporter.warn(text)),
         ),
     })),
     ...(homesDiffer ? [{ title: `Report ${count(now.length, 'home')} of ${settings.host}`, run: report }] : []),

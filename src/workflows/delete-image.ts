@@ -2,6 +2,7 @@ import { Exit, OhctlError, refused } from '../core/errors.js';
 import { someOf } from '../core/text.js';
 import { isTaken, unpublishImage } from '../store/publish.js';
 import { performRecorded } from './history.js';
+import { UNFINISHED } from './home-reports.js';
 import { findImage, type ImageView, viewImage } from './images.js';
 import type { Session } from './session.js';
 import type { Change, Step } from './steps.js';
@@ -45,12 +46,14 @@ export async function deleteImage(
 async function homesOf({ catalog, settings }: Session, image: DeleteResult['image']): Promise<string[]> {
   const reported = await catalog.listHomes({ image: image.name });
   if (!('homes' in image)) return reported.map(({ host, name }) => `${name} on ${host}`);
-  const elsewhere = reported.filter(
-    ({ host, imageSha256 }) => host !== settings.host && (imageSha256 ?? image.sha256) === image.sha256,
+  // An unfinished home is not among the image's homes, but needs the image to be finished.
+  const others = reported.filter(
+    ({ host, drift, imageSha256 }) =>
+      (host !== settings.host || drift === UNFINISHED) && (imageSha256 ?? image.sha256) === image.sha256,
   );
   return [
     ...image.homes.map((name) => `${name} on ${settings.host}`),
-    ...elsewhere.map(({ host, name }) => `${name} on ${host}`),
+    ...others.map(({ host, name }) => `${name} on ${host}`),
   ];
 }
 

@@ -1,11 +1,14 @@
 import { FORMAT } from '../core/documents.js';
+import { damaged } from '../core/errors.js';
 import type { HomeReport } from '../core/fleet-records.js';
-import { type Home, listHomes } from './homes.js';
+import { type Home, hostInventory, listHomes } from './homes.js';
 import { readReceipt } from './receipt.js';
 import type { Session } from './session.js';
 
 /** What `home verify` found, by the home's path: a few words, or null for no drift. */
 export type Verdicts = ReadonlyMap<string, { drift: string | null; quick: boolean }>;
+
+export const UNFINISHED = 'its install is unfinished';
 
 /** What the catalog has of this host, and what it should have. */
 export async function compareReports(
@@ -14,6 +17,7 @@ export async function compareReports(
 ): Promise<{ before: HomeReport[]; now: HomeReport[] }> {
   const { host } = session.settings;
   const before = await session.catalog.listHomes({ host });
+  if (before.length > 0) checkInventoryIsThere(session);
   const reportedAt = new Date().toISOString();
   // What is wrong with other homes is no news of this run.
   const quiet = {
@@ -22,10 +26,14 @@ export async function compareReports(
   };
   const byName = new Map((await listHomes(quiet)).map((home) => [home.name, home]));
 
-  const report = ({ name, path, kind, version, edition, image, patches, databases }: Home): HomeReport => {
-    const receipt = image ? readReceipt(path) : undefined;
+  const report = ({ name, path, kind, version, edition, image, unfinished, patches, databases }: Home): HomeReport => {
+    const receipt = image || unfinished ? readReceipt(path) : undefined;
     const earlier = before.find(
-      (old) => old.name === name && old.path === path && (old.verifiedAt ?? '') >= (receipt?.finishedAt ?? ''),
+      (old) =>
+        old.drift !== UNFINISHED &&
+        old.name === name &&
+        old.path === path &&
+        (old.verifiedAt ?? '') >= (receipt?.finishedAt ?? ''),
     );
     const found = verdicts.get(path);
     // A quick pass cannot see all that a full one can, so it clears no earlier finding.
@@ -42,15 +50,26 @@ export async function compareReports(
       kind,
       version,
       edition,
-      image,
+      image: receipt?.image.name ?? null,
       imageSha256: receipt?.image.sha256 ?? null,
       patchIds,
       databases,
-      ...verdict,
+      ...(unfinished ? { verifiedAt: null, drift: UNFINISHED } : verdict),
       reportedAt,
     };
   };
   return { before, now: [...byName.values()].map(report) };
+}
+
+/** A file system that is not mounted must not read as a host without homes. */
+function checkInventoryIsThere(session: Session): void {
+  const { pointer, exists } = hostInventory(session);
+  if (!pointer || exists) return;
+  throw damaged(
+    'NO_INVENTORY',
+    `${pointer.file} names the inventory ${pointer.location}, which is not there, so this host's reports stay as they are.`,
+    'Mount or restore the inventory. If this host has no homes any more, delete that pointer file.',
+  );
 }
 
 /** Tells the catalog of every home of this host, whoever installed it. */

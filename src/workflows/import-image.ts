@@ -52,6 +52,8 @@ export async function importImage(session: Session, request: ImportRequest): Pro
       'Copy the sha256sum from the download page.',
     );
   }
+  if (/^(https?|ssh):\/\//i.test(request.zip))
+    throw usage('BAD_USAGE', 'A zip is imported from a file, not from a URL.', 'Download it, and give its path.');
   if (request.name !== undefined) checkName(request.name, 'image');
   if (!statIfPresent(path)?.isFile())
     throw notFound('ZIP_NOT_FOUND', `There is no file ${path}.`, 'Give the path of the zip.');

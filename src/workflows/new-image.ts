@@ -6,8 +6,9 @@ import { FORMAT } from '../core/documents.js';
 import { explain, refused, usage } from '../core/errors.js';
 import { type BareImage, type Facts, type Image, type ImageRecord, NO_DATA, type State } from '../core/records.js';
 import { signRecord } from '../core/signatures.js';
+import { compareLevels } from '../oracle/levels.js';
 import { keys } from '../store/layout.js';
-import { isTaken, nameTaken, publishImage, refreshConveniences } from '../store/publish.js';
+import { isTaken, mendConveniences, nameTaken, publishImage } from '../store/publish.js';
 import { listRecords, readRecord } from '../store/records.js';
 import type { Upload } from '../store/store.js';
 import { whoAmI } from './history.js';
@@ -52,6 +53,10 @@ export async function draftImage(
   checkSeries(request.series);
   // Replacing an image neither takes it out of its series nor publishes it.
   const old = await recordToReplace(session, name, request);
+  if (old?.signature && !signingKeyOf(session))
+    session.reporter.warn(
+      `The image ${name} is signed, and with no signingKey its replacement is not. Hosts with trustedKeys will refuse it.`,
+    );
   return {
     format: FORMAT,
     name,
@@ -75,6 +80,7 @@ export async function checkCanRecord(session: Session, draft: Image, { force }: 
   signingKeyOf(session);
   await store.checkWritable({ gently: session.dryRun });
   await catalog.checkWritable(draft);
+  await warnOfStepBack(session, draft);
   if (force) return;
   const isListed = Object.values(await catalog.listImages(draft.name)).some((found) => found.length > 0);
   if (!(await isTaken(store, draft.name))) {
@@ -85,12 +91,28 @@ export async function checkCanRecord(session: Session, draft: Image, { force }: 
   throw nameTaken(store, draft.name);
 }
 
+/** A series goes by creation time, so making an old image again puts it ahead of its successors. */
+async function warnOfStepBack({ catalog, reporter }: Session, { name, series, state, version }: Image): Promise<void> {
+  if (series === null || state !== 'published') return;
+  const higher = (await catalog.listImages()).records.find(
+    (other) =>
+      other.series === series &&
+      other.state === 'published' &&
+      other.name !== name &&
+      compareLevels(other.version, version) > 0,
+  );
+  if (higher)
+    reporter.warn(
+      `${name} (${version}) becomes the newest image of ${series}, ahead of ${higher.name} (${higher.version}). To keep it from installs by series: ohctl image promote ${name} --state retired`,
+    );
+}
+
 /** A run that was killed just after it wrote the record has made the image, but may owe its catalog row and its link. */
 async function finishEarlierRun({ store, catalog, reporter }: Session, name: string, isListed: boolean): Promise<void> {
   const record = await readRecord(store, name).catch(() => undefined);
   if (!record) return;
   if (!isListed) await catalog.saveImage(record, { replace: false });
-  await refreshConveniences(store, name, (text) => reporter.warn(text));
+  await mendConveniences(store, name, (text) => reporter.warn(text));
 }
 
 export async function recordImage(

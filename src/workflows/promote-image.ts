@@ -3,7 +3,7 @@ import { damaged, refused } from '../core/errors.js';
 import type { ImageRecord, State } from '../core/records.js';
 import { signRecord } from '../core/signatures.js';
 import { keys } from '../store/layout.js';
-import { refreshConveniences } from '../store/publish.js';
+import { mendIndex } from '../store/publish.js';
 import { readRecord } from '../store/records.js';
 import { performRecorded } from './history.js';
 import { findImage, type ImageView, viewImage } from './images.js';
@@ -44,7 +44,7 @@ export async function promoteImage(
           'Look at it again, then repeat the command.',
         );
       await store.write(keys.record(name), formatDocument(record));
-      await refreshConveniences(store, name, (text) => reporter.warn(text));
+      await mendIndex(store, (text) => reporter.warn(text));
       await followStore(session, record, true);
     },
   };

@@ -4,6 +4,9 @@ import type { Image } from '../core/records.js';
 import { readSigningKey, readTrustedKeys, signatureProblem } from '../core/signatures.js';
 import type { Session } from './session.js';
 
+export const SIGN_AGAIN =
+  'Create or import it again with a signingKey whose public key is in trustedKeys, and find out who can write to the store.';
+
 export function signingKeyOf({ settings }: Session): KeyObject | undefined {
   return settings.signingKey === undefined ? undefined : readSigningKey(settings.signingKey);
 }
@@ -13,11 +16,7 @@ export function checkTrusted({ settings }: Session, image: Image): void {
   if (settings.trustedKeys.length === 0) return;
   const problem = signatureProblem(image, readTrustedKeys(settings.trustedKeys));
   if (!problem) return;
-  throw damaged(
-    'UNTRUSTED_IMAGE',
-    `The image ${image.name} ${problem}.`,
-    'Create or import it again with a signingKey whose public key is in trustedKeys, and find out who can write to the store.',
-  );
+  throw damaged('UNTRUSTED_IMAGE', `The image ${image.name} ${problem}.`, SIGN_AGAIN);
 }
 
 /** Why nothing of this image may go into one that we sign; undefined if it may, or if we do not sign. */

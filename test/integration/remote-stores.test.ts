@@ -81,6 +81,25 @@ test.each(Object.keys(REMOTES))('an image lives its whole life in a store over %
   ]).toEqual([[], 4, 1]);
 });
 
+test('an index that lacks an image does not hold a series back, and sync mends it', async () => {
+  const host = new Host();
+  await host.addImage('old', {}, {}, ['--series', 'db19']);
+  const stale = read(host.store, 'index.json');
+  await host.addImage('new', {}, {}, ['--series', 'db19']);
+  fs.writeFileSync(join(host.store, 'index.json'), stale);
+  await REMOTES.WebDAV(host);
+  expect((await host.ok('home install --series db19 --dry-run')).home.image).toBe('new');
+  await host.ok('catalog sync');
+  expect(JSON.parse(read(host.store, 'index.json')).images).toHaveLength(2);
+});
+
+test('a server that cannot list says that an image may be in use unseen', async () => {
+  const host = new Host();
+  await host.addImage('img');
+  await REMOTES['PUT and DELETE alone'](host);
+  expect((await host.ok('image delete img --dry-run')).warnings).toEqual([expect.stringContaining('no PROPFIND')]);
+});
+
 /** A builder with a directory store, and an empty host that reads it remotely. */
 async function builderAndServer(more) {
   const [builder, host] = [new Host(), new Host()];

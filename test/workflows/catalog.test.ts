@@ -128,6 +128,40 @@ test('prune removes old unnamed data, and spares writes in progress and files th
   await host.ok('image verify img');
 });
 
+test('replacing an old image warns that its series goes back, and a deleted one that its homes cannot be judged', async () => {
+  const host = new Host();
+  await host.addImage('old', {}, {}, ['--series', 'db']);
+  await host.addImage('new', { patches: [databaseUpdate('35643107', '19.21.0.0.231017')] }, {}, ['--series', 'db']);
+  const { warnings } = await host.ok('image create old --home src_old --force');
+  expect(warnings).toEqual([expect.stringContaining('ahead of new')]);
+  await host.ok('home install old');
+  await host.ok('image delete old --force --yes');
+  expect((await host.run('fleet status')).stderr).toContain('no longer in the catalog: old on');
+});
+
+test("promoting, or creating a name that is taken, leaves another tool's zip of that name alone", async () => {
+  const host = new Host();
+  await host.addImage('img');
+  fs.rmSync(join(host.store, 'img.zip'));
+  host.write({ 'img.zip': 'theirs' }, host.store);
+  await host.ok('image promote img --state retired');
+  await host.fails(4, 'image create img --home src_img');
+  expect(read(host.store, 'img.zip')).toBe('theirs');
+});
+
+test('an unfinished home holds its image and shows in the fleet, and a lost inventory erases no report', async () => {
+  const host = new Host();
+  const drifted = async () => (await host.ok('fleet status')).hosts.map((found) => found.drifted);
+  await host.addImage('img');
+  await host.fails(7, 'home install img', { OHCTL_HOOKS_AFTER_INSTALL: 'false' });
+  expect(await drifted()).toEqual([['img']]);
+  await host.fails(4, 'image delete img --yes');
+  await host.ok('home install img');
+  fs.renameSync(host.inventory, `${host.inventory}.off`);
+  expect(await host.fails(5, 'catalog sync')).toContain('which is not there');
+  expect(await drifted()).toEqual([[]]);
+});
+
 test('catalog sql needs no database', async () => {
   const host = new Host();
   expect((await host.run('catalog sql')).stdout).toContain('CREATE TABLE OH_GOLDEN_IMAGES');

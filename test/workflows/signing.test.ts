@@ -108,3 +108,13 @@ test('a key that cannot serve is refused before any work, and never means "trust
   expect(await host.fails(2, 'home install img', { OHCTL_TRUSTED_KEYS: signing })).toContain('no public key');
   expect(await host.fails(2, 'home install img', { OHCTL_TRUSTED_KEYS: '/none.pem' })).toContain('/none.pem');
 });
+
+test('a signature that goes, or is not trusted, is called that and not damage', async () => {
+  const host = new Host();
+  host.addHome({ name: 'src' });
+  await host.ok('image create img --home src', keyPair().signer);
+  const said = await host.fails(5, 'image verify img', keyPair().server);
+  expect([said.includes('trustedKeys'), said.includes('is damaged')]).toEqual([true, false]);
+  const { warnings } = await host.ok('image create img --home src --force');
+  expect(warnings).toEqual([expect.stringContaining('its replacement is not')]);
+});

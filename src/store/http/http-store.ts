@@ -31,6 +31,10 @@ export class HttpStore implements Store {
     this.#listings = new Listings(this.#requests);
   }
 
+  get listsInPart(): boolean {
+    return this.#listings.areFromNotes;
+  }
+
   locate(key: string): string {
     return shownUrl(this.#requests.urlOf(key));
   }

@@ -29,6 +29,10 @@ export class Listings {
 
   constructor(private readonly requests: Requests) {}
 
+  get areFromNotes(): boolean {
+    return this.#hasWebDav !== true;
+  }
+
   async list(directory: string): Promise<StoredFile[]> {
     const files = (await this.#ask(directory)) ?? (await this.#fromNotes(directory));
     return files.filter(({ name }) => name !== NOTES).sort((a, b) => (a.name < b.name ? -1 : 1));

@@ -1,5 +1,6 @@
 import type { HomeReport } from '../../core/fleet-records.js';
 import type { ImageRecord } from '../../core/records.js';
+import { someOf } from '../../core/text.js';
 import { byAge } from '../images.js';
 import type { Session } from '../session.js';
 
@@ -51,7 +52,17 @@ export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map
 export async function fleetStatus({ catalog, settings, reporter }: Session): Promise<FleetStatus> {
   const { records, broken } = await catalog.listImages();
   for (const { error } of broken) reporter.warn(error.message);
-  return judgeFleet(records, await catalog.listHomes(), new Date(), settings['fleet.silentAfter']);
+  const reports = await catalog.listHomes();
+  const known = new Set([...records, ...broken].map(({ name }) => name));
+  const orphans = reports.filter(({ image, imageSha256 }) => image && imageSha256 && !known.has(image));
+  if (orphans.length > 0)
+    reporter.warn(
+      `These homes may be behind, but their images are no longer in the catalog: ${someOf(
+        orphans.map(({ name, host }) => `${name} on ${host}`),
+        10,
+      )}.`,
+    );
+  return judgeFleet(records, reports, new Date(), settings['fleet.silentAfter']);
 }
 
 export function judgeFleet(

@@ -14,7 +14,7 @@ import { readRecord } from '../../store/records.js';
 import { readManifest, withBareZip, withStoredZip } from '../image-contents.js';
 import { findImage } from '../images.js';
 import type { Session } from '../session.js';
-import { checkTrusted } from '../trust.js';
+import { checkTrusted, SIGN_AGAIN } from '../trust.js';
 import { contradictedFields } from './record-facts.js';
 
 export interface ImageCheck {
@@ -22,6 +22,8 @@ export interface ImageCheck {
   ok: boolean;
   /** A bare zip has only its CRCs. */
   checkedBy: 'sha256' | 'crc';
+  /** False where this host has `trustedKeys` and none of them vouches for the image. */
+  trusted: boolean;
   problems: string[];
   /** The files in the image that are damaged. */
   files: string[];
@@ -48,14 +50,22 @@ export async function verifyImages(session: Session, name: string | undefined): 
   const bad = checks.filter(({ ok }) => !ok);
   if (bad.length === 0 && closed[0]) throw closed[0];
   if (bad.length === 0) return checks;
-  const sentences = bad.map(({ name: image, problems, files }) =>
-    [
-      `The image ${image} is damaged.`,
-      ...problems,
-      ...(files.length > 0 ? [`Damaged files: ${someOf(files, 50)}.`] : []),
-    ].join(' '),
-  );
-  throw Object.assign(damaged('DAMAGED_IMAGE', sentences.join(' '), RECREATE), { details: { images: checks } });
+  throw failureOf(bad, checks);
+}
+
+function failureOf(bad: ImageCheck[], all: ImageCheck[]): OhctlError {
+  const isDamaged = ({ trusted, problems, files }: ImageCheck): boolean =>
+    problems.length + files.length > (trusted ? 0 : 1);
+  const sentences = bad.flatMap((check) => [
+    ...(isDamaged(check) ? [`The image ${check.name} is damaged.`] : []),
+    ...check.problems,
+    ...(check.files.length > 0 ? [`Damaged files: ${someOf(check.files, 50)}.`] : []),
+  ]);
+  const advice = [
+    ...(bad.some(isDamaged) ? [RECREATE] : []),
+    ...(bad.some(({ trusted }) => !trusted) ? [SIGN_AGAIN] : []),
+  ];
+  return Object.assign(damaged('DAMAGED_IMAGE', sentences.join(' '), ...advice), { details: { images: all } });
 }
 
 async function everyName({ catalog, store }: Session): Promise<string[]> {
@@ -66,7 +76,7 @@ async function everyName({ catalog, store }: Session): Promise<string[]> {
 }
 
 async function verifyImage(session: Session, name: string, workers: Workers): Promise<ImageCheck> {
-  const check: ImageCheck = { name, ok: false, checkedBy: 'sha256', problems: [], files: [] };
+  const check: ImageCheck = { name, ok: false, checkedBy: 'sha256', trusted: true, problems: [], files: [] };
   const examine = async (zip: ZipFile, ranges: PackedRange[]): Promise<void> => {
     const results = await withProgress(session.reporter, `Checking ${name}`, unpackedSize(ranges), (advance) =>
       examineRanges(zip, ranges, workers, advance),
@@ -76,6 +86,7 @@ async function verifyImage(session: Session, name: string, workers: Workers): Pr
   await noting(check, async () => {
     const image = await findImage(session, name);
     await noting(check, () => checkTrusted(session, image));
+    check.trusted = check.problems.length === 0;
     if (image.sha256 !== null) return verifyRecorded(session, image, check, examine);
     check.checkedBy = 'crc';
     await withBareZip(session, image, ({ home }) => examine(home.zip, home.prepare().ranges));
