@@ -95,6 +95,13 @@ export const CLEANING_RULES: CleaningRule[] = [
   },
 ];
 
+/** `home remove` saves the small files here too, since people give pfiles, includes and keytabs any name. */
+export const SITE_PLACES = {
+  patterns: ['dbs/**', '{network,hs,ldap}/admin/**'],
+  except: ['dbs/{hc_*,lk*,snapcf_*,init.ora,initdw.ora}', 'network/admin/{samples/**,shrept.lst}'],
+  largest: 1024 * 1024,
+};
+
 /** Owned by root and unreadable in 11.2 homes. root.sh makes them again from their `.0` copies. */
 export const RESTORED_BY_ROOT_SH = ['bin/nmo', 'bin/nmb', 'bin/nmhs'];
 

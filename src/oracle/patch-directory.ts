@@ -9,8 +9,9 @@ import { type PatchDetails, parsePatchDetails } from './patches.js';
 /** An unzipped patch, and the patch that the home must list once it is applied. */
 export interface PatchDirectory {
   path: string;
-  /** One of these must be active afterwards: a bundle holds patches for several kinds of home. */
+  /** These must be active afterwards; of a bundle, which holds patches for several kinds of home, one is enough. */
   expected: PatchDetails[];
+  isBundle: boolean;
 }
 
 function detailsIn(directory: string): PatchDetails[] {
@@ -38,7 +39,8 @@ export function readPatchDirectory(given: string): PatchDirectory {
     );
   }
   const databaseUpdates = inner.filter(({ description }) => updateOf(description)?.chain === DATABASE_CHAIN);
-  return { path, expected: databaseUpdates.length > 0 ? databaseUpdates : inner };
+  const isBundle = listIfPresent(path).includes('bundle.xml') || inner.some(({ description }) => updateOf(description));
+  return { path, expected: databaseUpdates.length > 0 ? databaseUpdates : inner, isBundle };
 }
 
 /** The directories whose patch is not among these ids. */
@@ -46,5 +48,8 @@ export function notApplied(
   directories: readonly PatchDirectory[],
   active: readonly { id: string }[],
 ): PatchDirectory[] {
-  return directories.filter(({ expected }) => !expected.some(({ id }) => active.some((patch) => patch.id === id)));
+  const isActive = ({ id }: PatchDetails): boolean => active.some((patch) => patch.id === id);
+  return directories.filter(
+    ({ expected, isBundle }) => !(isBundle ? expected.some(isActive) : expected.every(isActive)),
+  );
 }

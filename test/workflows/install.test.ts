@@ -248,3 +248,18 @@ test('an installer that fails for no known cause still says what to do next', as
   host.fault('status-250');
   expect(await host.fails(7, 'home install img')).toContain('run the same command again');
 });
+
+test('a registered home that lacks what is asked for is not called done, finished or not', async () => {
+  const host = new Host();
+  await host.addImage('img');
+  const [first, second] = ['111111', '222222'].map((id) => host.addPatch({ id, description: `Fix ${id}` }));
+  await host.fails(7, `home install img --apply-one-offs ${first}`, { OHCTL_HOOKS_AFTER_INSTALL: 'false' });
+  expect(await host.fails(4, `home install img --apply-one-offs ${second}`)).toContain('without the patch');
+  expect(await host.fails(4, 'home install img --edition SE2')).toContain('as edition EE');
+  await host.ok('home detach img');
+  expect((await host.run('doctor')).stdout).toContain(`ohctl home attach ${host.home('img')} --name img;`);
+  await host.ok(`home attach ${host.home('img')} --name img`);
+  expect((await host.ok(`home install img --apply-one-offs ${first}`)).home.image).toBe('img');
+  await host.fails(4, `home install img --apply-one-offs ${join(first, '..')}`);
+  await host.fails(3, 'home install img --opatch none.zip');
+});

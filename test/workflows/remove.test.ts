@@ -78,6 +78,35 @@ test('remove lists every reason at once, and changes nothing', async () => {
   expect([snapshot(path), host.registered()]).toEqual([before, ['grid_live', 'a', 'inner']]);
 });
 
+test('remove saves site files of any name, those that its hook leaves too', async () => {
+  const host = new Host();
+  const odd = ['dbs/pfileX.ora', 'hs/admin/initPG.ora', 'ldap/admin/ldap.ora', 'network/admin/db.keytab'];
+  host.addHome({ name: 'a' }, Object.fromEntries(odd.map((path) => [path, 'x'])));
+  expect((await host.ok('home remove a --yes')).saved).toEqual(odd);
+  host.addHome({ name: 'b' });
+  const hook = (file) => ({ OHCTL_HOOKS_BEFORE_REMOVE: `: >"$ORACLE_HOME/dbs/${file}"` });
+  expect(await host.fails(4, 'home remove b --yes', hook('users01.dbf'))).toContain('dbs/users01.dbf');
+  fs.rmSync(host.home('b', 'dbs/users01.dbf'));
+  expect((await host.ok('home remove b --yes', hook('spfileB.ora'))).saved).toEqual(['dbs/spfileB.ora']);
+});
+
+test('remove sees archived logs, a database among the demos, tnsAdmin, and an oratab that is garbled or absent', async () => {
+  const host = new Host();
+  const header = Buffer.alloc(2 ** 20);
+  header.writeUInt32LE(0x7a7b7c7d, 28);
+  const path = host.addHome(
+    { name: 'a' },
+    { 'dbs/orapwX': '', 'dbs/arch1_12_1100.log': '', 'demo/users01.dbf': header },
+  );
+  host.write({ 'etc/oratab': `PROD;${path}:Y\n` });
+  const error = await host.fails(4, 'home remove a --yes', { OHCTL_TNS_ADMIN: join(path, 'network/admin') });
+  for (const reason of ['dbs/arch1_12_1100.log, demo/users01.dbf', 'names it in line 1', 'tnsAdmin directory'])
+    expect(error).toContain(reason);
+  const mistyped = { OHCTL_ORATAB: join(host.root, 'etc/oratb') };
+  expect(await host.fails(4, 'home remove a --yes', mistyped)).toContain('Correct the oratab setting');
+  expect((await host.run('doctor', mistyped)).stdout).toContain('There is no');
+});
+
 test('the running Grid home stays, and so does any home while Clusterware cannot answer', async () => {
   const host = new Host();
   host.addStack();

@@ -62,7 +62,9 @@ export const unfinished: Check = (session) => {
         return [problem(`The removal of ${path} is unfinished.`, `ohctl home remove ${shellQuote(path)}`)];
       const receipt = readReceipt(path);
       if (!receipt || receipt.stage === 'complete') return [];
-      const command = `ohctl home install ${shellQuote(receipt.image.name)} --name ${receipt.name} --path ${shellQuote(path)}`;
+      const isDetached = receipt.stage === 'registered' && !entryAt(hostInventory(session), path);
+      const attach = isDetached ? `ohctl home attach ${shellQuote(path)} --name ${receipt.name}; ` : '';
+      const command = `${attach}ohctl home install ${shellQuote(receipt.image.name)} --name ${receipt.name} --path ${shellQuote(path)}`;
       return [
         problem(
           `The install of ${receipt.name} at ${path} is unfinished.`,
@@ -85,6 +87,13 @@ function readable<T>(read: () => T[]): T[] {
 
 export const oratab: Check = (session) => {
   const file = session.settings.oratab;
+  if (!existsSync(file))
+    return [
+      warning(
+        `There is no ${file}, so no database is known here.`,
+        'If this host has one, correct the oratab setting.',
+      ),
+    ];
   const { entries, problems } = readOratab(file);
   const found = hostInventory(session);
   const strays = [...new Set(entries.map(({ path }) => path))].filter((path) => !entryAt(found, path));

@@ -69,14 +69,23 @@ async function judgeRegistered(
 
   const receipt = readReceipt(path);
   const isOurs = receipt !== undefined && namesImage(receipt, image);
-  if (isOurs && receipt.stage === 'registered') return { found: 'unfinished', path, receipt };
+  const home = await describeHome(session, { ...entry, registered: true });
+  // Only the installer sets these, and it does not run again on a registered home.
+  const checkInstallerWork = (): void => {
+    if (request.edition && home.edition && request.edition !== home.edition) throw taken(`as edition ${home.edition}`);
+    const lacking = notApplied(patches, home.patches);
+    if (lacking.length > 0) throw taken(`without the patch in ${lacking.map((patch) => patch.path).join(', ')}`);
+  };
+  if (isOurs && receipt.stage === 'registered') {
+    checkInstallerWork();
+    return { found: 'unfinished', path, receipt };
+  }
   if (receipt && receipt.stage !== 'complete') {
     if (isOurs) return { found: 'scrap', path, receipt, entry };
     throw taken(
       `as an unfinished install of ${receipt.image.name === image.name ? 'an earlier image of that name' : receipt.image.name}`,
     );
   }
-  const home = await describeHome(session, { ...entry, registered: true });
   if (request.asShellOhctl) return { found: 'installed', home, receipt };
   if (home.kind === 'missing')
     throw taken('though its directory is gone', `Take it out of the inventory: ohctl home detach ${entry.name}`);
@@ -88,11 +97,9 @@ async function judgeRegistered(
     throw taken(
       `and differs from the image in kind, level, edition or patches (${home.version ?? 'unknown'} against ${image.version})`,
     );
-  if (request.edition && home.edition && request.edition !== home.edition) throw taken(`as edition ${home.edition}`);
+  checkInstallerWork();
   if (request.rac !== undefined && home.options.rac === !request.rac)
     throw taken(`with RAC ${request.rac ? 'off' : 'on'}`);
-  const lacking = notApplied(patches, home.patches);
-  if (lacking.length > 0) throw taken(`without the patch in ${lacking.map((patch) => patch.path).join(', ')}`);
   return { found: 'installed', home, receipt };
 }
 

@@ -31,7 +31,7 @@ import { registerStep } from './register-step.js';
 import type { InstallRequest, InstallResult } from './request.js';
 import { expectedRootScripts, rootScriptsStep } from './root-scripts.js';
 import { clearScrapSteps } from './scrap-steps.js';
-import { opatchStep, unpackStep, withOpatch } from './unpack-steps.js';
+import { checkOpatchExists, opatchStep, unpackStep, withOpatch } from './unpack-steps.js';
 
 /** What every part of one install needs, once the host is locked. */
 interface Install extends Wish {
@@ -102,6 +102,7 @@ async function readWish(session: Session, request: InstallRequest): Promise<Wish
   const patches = [...(request.update === undefined ? [] : [request.update]), ...request.oneOffs].map(
     readPatchDirectory,
   );
+  checkOpatchExists(request.opatch);
   return { request, image, name, patches };
 }
 
@@ -156,6 +157,8 @@ async function finishInstall(
   { path, receipt }: Extract<Existing, { found: 'unfinished' }>,
 ): Promise<InstallResult> {
   const home = new NewHome(install.name, path, install.image, install.owner, receipt);
+  if (install.request.opatch !== undefined)
+    session.reporter.warn(`${install.name} is registered already, so its OPatch stays as the earlier run left it.`);
   const resume: Step = {
     title: `Go on with the unfinished install of ${path}`,
     run: (undo) => undo.keep(home.unfinishedAdvice),

@@ -119,5 +119,5 @@ function contradiction(session: Session, { registration }: Plan, patches: PatchD
   if (emptyLibrary) return `${emptyLibrary} is empty, so linking failed`;
   const lacking = patches.length > 0 ? notApplied(patches, readFacts(filesAt(path)).patches) : [];
   if (lacking.length === 0) return undefined;
-  return `the home's patch list lacks ${lacking.map((patch) => `${patch.expected[0]?.id} from ${patch.path}`).join(' and ')}`;
+  return `the home's patch list lacks ${lacking.map((patch) => `${patch.expected.map(({ id }) => id).join(' or ')} from ${patch.path}`).join(' and ')}`;
 }

@@ -2,13 +2,12 @@ import type { Unpackable } from '../../archive/unpack.js';
 import { refused } from '../../core/errors.js';
 import type { Lock } from '../../core/locks.js';
 import { someOf } from '../../core/text.js';
-import { ruleFinder } from '../../oracle/cleaning.js';
 import type { Inventory } from '../../oracle/inventory.js';
 import { unregistered } from '../homes.js';
 import { detachStep } from '../registration.js';
 import { emptyHome } from '../remove/delete-home.js';
 import { checkUnused } from '../remove/in-use.js';
-import { findSiteFiles, savedDirectory, saveSiteFiles } from '../remove/site-files.js';
+import { findSiteFiles, savedDirectory, saveSiteFiles, signsOfDatabase } from '../remove/site-files.js';
 import type { Session } from '../session.js';
 import type { Step } from '../steps.js';
 import type { Existing } from './existing.js';
@@ -46,8 +45,7 @@ export async function clearScrapSteps(
 
 /** No installer writes a password or parameter file, so someone has finished this home by hand. */
 function checkNoInstance({ name, path }: NewHome, siteFiles: readonly string[]): void {
-  const findRule = ruleFinder('database');
-  const signs = siteFiles.filter((file) => findRule(file, false)?.provesUse);
+  const signs = signsOfDatabase(siteFiles);
   if (signs.length === 0) return;
   throw refused(
     'HOME_IN_USE',

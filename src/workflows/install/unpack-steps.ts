@@ -21,6 +21,7 @@ import type { Step } from '../steps.js';
 import type { NewHome } from './new-home.js';
 
 const OPATCH = 'OPatch';
+const OPATCH_ADVICE = 'Give the zip of patch 6880880 as it was downloaded.';
 
 export function unpackStep(session: Session, home: NewHome, contents: Unpackable, workers: Workers): Step {
   const { name, path, owner, image } = home;
@@ -54,18 +55,21 @@ export function unpackStep(session: Session, home: NewHome, contents: Unpackable
   };
 }
 
+export function checkOpatchExists(file: string | undefined): void {
+  if (file !== undefined && !statIfPresent(file)?.isFile())
+    throw notFound('OPATCH_NOT_FOUND', `There is no file ${file}.`, OPATCH_ADVICE);
+}
+
 /** Opens the zip of a newer OPatch, if one was given, and keeps it open while `work` runs. */
 export async function withOpatch<T>(
   file: string | undefined,
   work: (opatch: Unpackable | undefined) => Promise<T>,
 ): Promise<T> {
   if (file === undefined) return work(undefined);
-  const advice = 'Give the zip of patch 6880880 as it was downloaded.';
-  if (!statIfPresent(file)?.isFile()) throw notFound('OPATCH_NOT_FOUND', `There is no file ${file}.`, advice);
   return withZip(file, async (zip) => {
     const whole = await PlainZip.open(zip);
     if (!whole.has(`${OPATCH}/opatch`))
-      throw refused('NOT_OPATCH', `${file} is no OPatch zip: it has no ${OPATCH}/opatch.`, advice);
+      throw refused('NOT_OPATCH', `${file} is no OPatch zip: it has no ${OPATCH}/opatch.`, OPATCH_ADVICE);
     return work(whole.filter((path) => isWithin(path, OPATCH)).prepare());
   });
 }

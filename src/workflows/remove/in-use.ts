@@ -1,20 +1,22 @@
 import { join } from 'node:path';
 import { causeOf, isMissing, refused } from '../../core/errors.js';
+import { readTextIfPresent } from '../../core/files.js';
 import { mountPointsBelow } from '../../core/mounts.js';
 import { canonical, isWithin, samePath } from '../../core/paths.js';
 import { lastLines } from '../../core/programs.js';
-import { count, someOf } from '../../core/text.js';
+import { contentLines, count, someOf } from '../../core/text.js';
 import { walkTree } from '../../core/tree.js';
 import { readStack, resourcesUsing } from '../../oracle/cluster.js';
 import { looksLikeDatabaseFile } from '../../oracle/database-files.js';
 import { COMPS } from '../../oracle/facts.js';
 import type { Inventory } from '../../oracle/inventory.js';
-import { readOratab } from '../../oracle/oratab.js';
+import { parseOratab } from '../../oracle/oratab.js';
 import type { HomeRef } from '../homes.js';
 import { askHome } from '../oracle-programs.js';
 import { isRunningGrid } from '../registration.js';
 import type { Session } from '../session.js';
 import { processesUsing } from './processes-using.js';
+import { findSiteFiles, signsOfDatabase } from './site-files.js';
 
 interface Reason {
   why: string;
@@ -45,11 +47,26 @@ function processReasons({ log }: Session, homes: string[]): Reason[] {
   return reasons.length > 0 ? each([someOf(reasons, 10)], 'Stop those processes.') : [];
 }
 
-function oratabReasons({ settings }: Session, root: string): Reason[] {
-  const entries = readOratab(settings.oratab).entries.filter(({ path }) => isWithin(canonical(path), root));
+function oratabReasons({ settings: { oratab: file } }: Session, root: string): Reason[] {
+  const text = readTextIfPresent(file);
+  if (text === undefined) {
+    // A host may have no oratab yet, but not one on which a database has run.
+    const signs = signsOfDatabase(findSiteFiles(root));
+    const why = `it holds ${someOf(signs)}, and there is no ${file} to tell whether a database still uses it`;
+    return each(signs.length > 0 ? [why] : [], 'Correct the oratab setting, or make that file, empty if need be.');
+  }
+  const entries = parseOratab(text, file).entries.filter(({ path }) => isWithin(canonical(path), root));
+  const garbled = contentLines(text).filter(
+    (line) =>
+      parseOratab(line.text, file).entries.length === 0 &&
+      line.text.match(/\/[^\s:;,]*/g)?.some((path) => isWithin(canonical(path), root)),
+  );
   return each(
-    entries.map(({ sid }) => `${settings.oratab} names it for ${sid}`),
-    'Move those databases to another home, or delete their oratab lines.',
+    [
+      ...entries.map(({ sid }) => `${file} names it for ${sid}`),
+      ...garbled.map(({ number }) => `${file} names it in line ${number}`),
+    ],
+    'Move those databases to another home, or delete the oratab lines of those that are gone.',
   );
 }
 
@@ -87,6 +104,7 @@ function nestingReasons({ settings }: Session, root: string, { homes, pointer }:
     'the store': settings.store,
     'the state directory': settings.stateDir,
     'the Oracle base': settings.oracleBase,
+    'the tnsAdmin directory': settings.tnsAdmin,
   };
   const held = Object.entries(kept).filter(([, path]) => path?.startsWith('/') && isWithin(canonical(path), root));
   return [

@@ -38,18 +38,21 @@ export async function removeHome(session: Session, given: string): Promise<Remov
     const removal = await checkRemoval(session, given);
     const { home, root, owner } = removal;
     const facts = (): HookFacts => ({ ...home, homeName: home.name, homePath: home.path });
+    const before = hookSteps(session, 'beforeRemove', owner, facts);
     let saved = findSiteFiles(root);
     const directory = savedDirectory(session, home.name);
     const save: Step = {
       title: `Save ${count(saved.length, 'password, parameter or network file', 'password, parameter and network files')} in ${directory}`,
-      run() {
+      async run() {
+        // A hook may have started something, or left files.
+        if (before.length > 0) await checkRemoval(session, given);
         saved = findSiteFiles(root);
-        saveSiteFiles(root, saved, directory);
+        if (saved.length > 0) saveSiteFiles(root, saved, directory);
       },
     };
     const change = await performRecorded(session, { action: 'home remove', image: home.image, home: home.name }, [
-      ...hookSteps(session, 'beforeRemove', owner, facts),
-      ...(saved.length > 0 ? [save] : []),
+      ...before,
+      ...(saved.length + before.length > 0 ? [save] : []),
       ...detachAndDelete(session, lock, removal),
       ...hookSteps(session, 'afterRemove', owner, facts),
     ]);

@@ -11,21 +11,31 @@ import {
 import { onDisk, parentOf } from '../../core/paths.js';
 import { timestamp } from '../../core/text.js';
 import { walkTree } from '../../core/tree.js';
-import { ruleFinder } from '../../oracle/cleaning.js';
+import { matcherOf, ruleFinder } from '../../oracle/cleaning.js';
+import { SITE_PLACES } from '../../oracle/cleaning-rules.js';
 import type { Session } from '../session.js';
 
 /** A home's password, parameter and network files and its wallets: what no image could bring back. */
 export function findSiteFiles(root: string): string[] {
   const findRule = ruleFinder('database');
+  const [isInPlace, isSpared] = [matcherOf(SITE_PLACES.patterns), matcherOf(SITE_PLACES.except)];
   const found: string[] = [];
   walkTree(root, {
     visit(path, stats) {
-      if ((stats.isFile() || stats.isSymbolicLink()) && findRule(path, false)?.worthSaving) found.push(path);
+      const mayBeTheSites = isInPlace(path) && !isSpared(path) && stats.size <= SITE_PLACES.largest;
+      if ((stats.isFile() || stats.isSymbolicLink()) && (mayBeTheSites || findRule(path, false)?.worthSaving))
+        found.push(path);
       return true;
     },
     failed: () => {},
   });
   return found;
+}
+
+/** Those among the site files that only a database or its DBA makes. */
+export function signsOfDatabase(siteFiles: readonly string[]): string[] {
+  const findRule = ruleFinder('database');
+  return siteFiles.filter((file) => findRule(file, false)?.provesUse);
 }
 
 export function savedDirectory({ settings }: Session, name: string): string {
