@@ -40,12 +40,14 @@ function inHome(
 export function configureSteps(session: Session, home: NewHome, rac: boolean, lock: Lock | undefined): Step[] {
   const { kind } = home.image;
   if (kind === 'grid') return [];
-  if (kind === 'client') return networkSteps(session, home);
+  if (kind === 'client') return home.afterSettling(networkSteps(session, home));
   return [
     relinkStep(session, home, rac, lock),
-    ...asmGroupSteps(session, home),
-    ...readOnlySteps(session, home),
-    ...networkSteps(session, home),
+    ...home.afterSettling([
+      ...asmGroupSteps(session, home),
+      ...readOnlySteps(session, home),
+      ...networkSteps(session, home),
+    ]),
   ];
 }
 

@@ -146,7 +146,10 @@ async function freshInstall(
     registerStep(session, home, plan, patches, lock),
     ...closingSteps(session, install, home, rootScripts),
   ];
-  const change = await performRecorded(session, deedOf(home), steps, request);
+  const change = await performRecorded(session, deedOf(home), steps, request).finally(() =>
+    // If even this fails, the receipt stays behind and the next run starts afresh.
+    home.settle().catch(() => {}),
+  );
   return { ...change, ...(await resultOf(session, home, rootScripts)), installerLog: plan.installer.savedLogs ?? null };
 }
 
@@ -182,11 +185,12 @@ function closingSteps(
   return [
     ...configureSteps(session, home, rac, lock),
     rootScriptsStep(session, home, rootScripts),
-    ...hookSteps(session, 'afterInstall', home.owner, () => hookFacts(home)),
+    ...home.afterSettling(hookSteps(session, 'afterInstall', home.owner, () => hookFacts(home))),
     baselineStep(session, home, workers),
     {
       title: 'Complete the receipt',
       async run() {
+        await home.settle();
         await flushFileSystem(session, home.path);
         await home.note({ stage: 'complete', finishedAt: new Date().toISOString() });
       },

@@ -5,12 +5,15 @@ import { type Account, actAs } from '../../core/accounts.js';
 import { FORMAT } from '../../core/documents.js';
 import type { Image } from '../../core/records.js';
 import { RECEIPT_DIRECTORY, type Receipt, writeReceipt } from '../receipt.js';
+import type { Step } from '../steps.js';
 
 /** The home that an install is making, and the receipt that says how far it has got. */
 export class NewHome {
   receipt: Receipt;
   /** A file that has not changed since `at`, by its file system's clock, still has the manifest's digests. */
   unpacked: { manifest: Manifest; at: number } | undefined;
+  /** The flush that the receipt waits for. */
+  #flushing: Promise<void> | undefined;
 
   constructor(
     readonly name: string,
@@ -33,8 +36,27 @@ export class NewHome {
   }
 
   async note(progress: Partial<Receipt>): Promise<void> {
+    await this.#flushing;
+    this.#flushing = undefined;
     this.receipt = { ...this.receipt, ...progress };
     await actAs(this.owner, () => writeReceipt(this.path, this.receipt));
+  }
+
+  /** Progress that must not reach the disk before `flushing` ends. The next note writes it; reading goes on meanwhile. */
+  noteLater(progress: Partial<Receipt>, flushing: Promise<void>): void {
+    this.receipt = { ...this.receipt, ...progress };
+    this.#flushing = flushing;
+    // A failure is thrown by the next note.
+    flushing.catch(() => {});
+  }
+
+  /** Writes what `noteLater` left. A step that changes the home does this first, or makes a note of its own. */
+  async settle(): Promise<void> {
+    if (this.#flushing) await this.note({});
+  }
+
+  afterSettling(steps: readonly Step[]): Step[] {
+    return steps.map((step) => ({ ...step, run: (undo) => this.settle().then(() => step.run(undo)) }));
   }
 
   async noteUnpacked(manifest: Manifest): Promise<void> {

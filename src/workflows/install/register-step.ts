@@ -72,8 +72,8 @@ export function registerStep(
       const output = await installer.run(command, expected, writeResponse);
       const given = entryAt(hostInventory(session), path)?.name;
       if (given !== name) session.reporter.warn(`The installer registered the home as ${given}, not as ${name}.`);
-      await flushFileSystem(session, path);
-      await home.note({ stage: 'registered', rootScripts: rootScriptsOf(session, home, plan, output) });
+      const rootScripts = rootScriptsOf(session, home, plan, output);
+      home.noteLater({ stage: 'registered', rootScripts }, flushFileSystem(session, path));
       undo.keep(home.unfinishedAdvice);
     },
   };

@@ -77,6 +77,7 @@ export function rootScriptsStep(session: Session, home: NewHome, expected: reado
     title: 'Run the root scripts',
     commands: pending(expected).map((script) => commandLine(programFor(session, script))),
     async run() {
+      await home.settle();
       for (const script of pending(home.receipt.rootScripts)) {
         const objection = objectionTo(session, home, script);
         if (objection)
