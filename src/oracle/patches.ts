@@ -79,3 +79,12 @@ export function readActivePatches(files: HomeFiles, comps: Element | undefined):
 export function patchesWithout(patches: readonly Patch[], others: readonly Patch[]): Patch[] {
   return patches.filter(({ id }) => !others.some((other) => other.id === id));
 }
+
+export function samePatches(a: readonly Patch[], b: readonly Patch[]): boolean {
+  const idsOf = (patches: readonly Patch[]): string =>
+    patches
+      .map(({ id }) => id)
+      .sort()
+      .join();
+  return idsOf(a) === idsOf(b);
+}

@@ -8,6 +8,7 @@ import { filesAt } from '../oracle/home-files.js';
 import { entryAt, type Inventory, type InventoryEntry, readInventory } from '../oracle/inventory.js';
 import { compareLevels, levelOf, majorOf } from '../oracle/levels.js';
 import { databasesOf, type Oratab, readOratab } from '../oracle/oratab.js';
+import { samePatches } from '../oracle/patches.js';
 import type { Settings } from '../settings/definitions.js';
 import { askHome } from './oracle-programs.js';
 import { readReceipt } from './receipt.js';
@@ -160,11 +161,11 @@ export function showHome(session: Session, home: string): Promise<Home> {
 
 /** Whether a home that has no receipt is, as far as its files tell, what the image would give. */
 export function matchesImage(home: Pick<Home, 'kind' | 'version' | 'edition' | 'patches'>, image: Facts): boolean {
-  const ids = ({ patches }: Pick<Facts, 'patches'>): string =>
-    patches
-      .map(({ id }) => id)
-      .sort()
-      .join();
   const editionsDiffer = home.edition && image.edition && home.edition !== image.edition;
-  return home.kind === image.kind && home.version === image.version && ids(home) === ids(image) && !editionsDiffer;
+  return (
+    home.kind === image.kind &&
+    home.version === image.version &&
+    samePatches(home.patches, image.patches) &&
+    !editionsDiffer
+  );
 }

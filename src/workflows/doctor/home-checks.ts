@@ -49,8 +49,9 @@ export const unfinished: Check = (session) => {
   const holder = lockHolder(hostLockDirectory(settings));
   if (holder)
     return [warning(`Process ${holder} is changing this host's homes now.`, 'Run doctor again when it has ended.')];
+  const found = hostInventory(session);
   const paths = [
-    ...hostInventory(session).homes.map(({ path }) => path),
+    ...found.homes.map(({ path }) => path),
     ...new Unfinished(settings).list().map(({ path }) => path),
     ...[settings.installBase, settings.gridInstallBase].flatMap((base) =>
       readable(() => listIfPresent(base).map((name) => join(base, name))),
@@ -62,7 +63,7 @@ export const unfinished: Check = (session) => {
         return [problem(`The removal of ${path} is unfinished.`, `ohctl home remove ${shellQuote(path)}`)];
       const receipt = readReceipt(path);
       if (!receipt || receipt.stage === 'complete') return [];
-      const isDetached = receipt.stage === 'registered' && !entryAt(hostInventory(session), path);
+      const isDetached = receipt.stage === 'registered' && !entryAt(found, path);
       const attach = isDetached ? `ohctl home attach ${shellQuote(path)} --name ${receipt.name}; ` : '';
       const command = `${attach}ohctl home install ${shellQuote(receipt.image.name)} --name ${receipt.name} --path ${shellQuote(path)}`;
       return [

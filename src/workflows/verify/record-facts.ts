@@ -1,15 +1,10 @@
 import { type Manifest, totalSize } from '../../archive/manifest.js';
-import type { Facts, ImageRecord } from '../../core/records.js';
+import type { ImageRecord } from '../../core/records.js';
 import { readFacts } from '../../oracle/facts.js';
 import { compareLevels } from '../../oracle/levels.js';
+import { samePatches } from '../../oracle/patches.js';
 import { inventoryOf } from '../image-contents.js';
 import type { Session } from '../session.js';
-
-const idsOf = ({ patches }: Pick<Facts, 'patches'>): string =>
-  patches
-    .map(({ id }) => id)
-    .sort()
-    .join();
 
 /** The fields of a record that its own manifest, or the inventory in its zip, contradicts. */
 export async function contradictedFields(session: Session, record: ImageRecord, manifest: Manifest): Promise<string[]> {
@@ -22,7 +17,7 @@ export async function contradictedFields(session: Session, record: ImageRecord, 
       // oraversion or a .meta file can know a more exact level than the inventory does.
       version: compareLevels(record.version, found.version) >= 0,
       edition: found.edition === null || record.edition === found.edition,
-      patches: idsOf(record) === idsOf(found),
+      patches: samePatches(record.patches, found.patches),
     }),
   };
   return Object.entries(agrees).flatMap(([field, isRight]) => (isRight ? [] : field));

@@ -4,7 +4,7 @@ import type { Patch } from '../../core/records.js';
 import { count } from '../../core/text.js';
 import { readFacts } from '../../oracle/facts.js';
 import { filesAt } from '../../oracle/home-files.js';
-import { patchesWithout } from '../../oracle/patches.js';
+import { patchesWithout, samePatches } from '../../oracle/patches.js';
 import { tellCatalog } from '../history.js';
 import { reportHomes } from '../home-reports.js';
 import { findHome, type HomeRef, hostInventory } from '../homes.js';
@@ -130,6 +130,6 @@ function comparePatches(drift: Drift, { imagePatches, patches: installed }: Base
   drift.patches = {
     added: patchesWithout(now, imagePatches),
     lost: patchesWithout(imagePatches, now),
-    drifted: patchesWithout(now, installed).length + patchesWithout(installed, now).length > 0,
+    drifted: !samePatches(now, installed),
   };
 }
