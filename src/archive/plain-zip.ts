@@ -2,7 +2,7 @@ import { LIMITS } from '../core/limits.js';
 import { decodeName } from '../core/paths.js';
 import { unsafeImage } from './damage.js';
 import { decodeRange } from './decode.js';
-import type { TreeEntry } from './manifest.js';
+import type { TreeEntry } from './entries.js';
 import { checkRanges, type PackedRange } from './ranges.js';
 import { buildTree, checkTree } from './target-tree.js';
 import { type Target, type Unpackable, unpackRanges } from './unpack.js';

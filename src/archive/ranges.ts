@@ -1,6 +1,6 @@
 import { batches, CHUNK_SIZE } from './batches.js';
 import { damagedImage } from './damage.js';
-import type { FileEntry } from './manifest.js';
+import type { FileEntry } from './entries.js';
 
 /** Packed bytes of a zip, and the file that they belong to. */
 export interface PackedRange {
@@ -29,7 +29,10 @@ export function rangesOf(file: FileEntry, location: string): PackedRange[] {
   const isCutRight = chunks.every((chunk, n) => chunk.size === Math.min(CHUNK_SIZE, size - n * CHUNK_SIZE));
   if (!isCutRight || chunks.length !== Math.max(1, Math.ceil(size / CHUNK_SIZE)))
     throw damagedImage(location, `the chunks of ${path} do not add up`);
-  if (stream) return [{ path, mode, mtime, deflated, ...stream, size, check: chunks.map(({ sha256 }) => sha256) }];
+  if (stream) {
+    const { at, length } = stream;
+    return [{ path, mode, mtime, deflated, at, length, size, check: chunks.map(({ sha256 }) => sha256) }];
+  }
   return chunks.map((chunk, n) => {
     const range: PackedRange = {
       path,

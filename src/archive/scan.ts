@@ -4,7 +4,7 @@ import { causeOf, isMissing } from '../core/errors.js';
 import { canAccess } from '../core/files.js';
 import { canonical, decodeName, isWithin, onDisk, parentOf } from '../core/paths.js';
 import { walkTree } from '../core/tree.js';
-import type { TreeEntry } from './manifest.js';
+import type { TreeEntry } from './entries.js';
 
 export type SourceFile = Extract<TreeEntry, { type: 'file' }> & {
   /** Changes whenever the file does. */

@@ -4,7 +4,7 @@ import { LIMITS } from '../core/limits.js';
 import { decodeName, encodeName, onDisk, parentOf } from '../core/paths.js';
 import { formatBytes } from '../core/text.js';
 import { unsafeImage } from './damage.js';
-import { type TreeEntry, totalSize } from './manifest.js';
+import { type TreeEntry, totalSize } from './entries.js';
 
 const SETUID_AND_SETGID = 0o6000;
 
@@ -76,8 +76,13 @@ export async function buildTree(
     attempt(`write ${root}/${path}`, () => work(onDisk(root, path)));
   const directories = entries.filter((entry) => entry.type === 'directory').sort((a, b) => (a.path < b.path ? -1 : 1));
 
+  // The umask, a default ACL and a setgid parent shape every new directory alike, and most need no other mode.
+  let modeAsMade: number | undefined;
   for (const path of [...implied, ...directories.map(({ path }) => path)].sort()) {
-    make(path, (target) => fs.mkdirSync(target, 0o755));
+    make(path, (target) => {
+      fs.mkdirSync(target, 0o755);
+      modeAsMade ??= fs.statSync(target).mode & 0o7777;
+    });
   }
   await writeFiles();
   for (const link of entries.filter((entry) => entry.type === 'link')) {
@@ -88,7 +93,7 @@ export async function buildTree(
   }
   for (const { path, mode, mtime } of directories.reverse()) {
     make(path, (target) => {
-      fs.chmodSync(target, mode);
+      if (mode !== modeAsMade) fs.chmodSync(target, mode);
       fs.utimesSync(target, timeOf(mtime), timeOf(mtime));
     });
   }

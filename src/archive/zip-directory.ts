@@ -5,7 +5,7 @@ import { causeOf, damaged, OhctlError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import { decodeName } from '../core/paths.js';
 import { damagedImage, unsafeImage } from './damage.js';
-import type { TreeEntry } from './manifest.js';
+import type { TreeEntry } from './entries.js';
 import type { ZipFile } from './zip-file.js';
 import { DEFLATED, EXTENDED_TIME, STORED, UNIX } from './zip-format.js';
 

@@ -3,7 +3,7 @@ import { constants } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { ZipArchiveEntry, ZipArchiveOutputStream } from 'compress-commons';
 import { encodeName } from '../core/paths.js';
-import type { TreeEntry } from './manifest.js';
+import type { TreeEntry } from './entries.js';
 import { DEFLATED, EXTENDED_TIME, STORED, UNIX } from './zip-format.js';
 
 /** Takes the zip's bytes in order. The buffer is reused once it returns. */

@@ -1,5 +1,6 @@
 import { gunzipSync } from 'node:zlib';
 import * as v from 'valibot';
+import { isDigest } from './digest.js';
 import { causeOf, damaged } from './errors.js';
 import { LIMITS } from './limits.js';
 import { decodeText } from './text.js';
@@ -7,7 +8,7 @@ import { decodeText } from './text.js';
 /** The version of every stored format: records, manifests and receipts. */
 export const FORMAT = 1;
 
-export const Digest = v.pipe(v.string(), v.regex(/^[0-9a-f]{64}$/));
+export const Digest = v.pipe(v.string(), v.check<string, string>(isDigest, 'not a SHA-256 digest'));
 export const Size = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 
 /** Parses a stored JSON document. `what` names it in errors, as in "The record images/a.json". */

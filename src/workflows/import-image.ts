@@ -1,6 +1,7 @@
 import { basename, resolve } from 'node:path';
+import { type Entry, totalSize } from '../archive/entries.js';
 import { describeZip, readThrough } from '../archive/examine.js';
-import { type Entry, encodeManifest, totalSize } from '../archive/manifest.js';
+import { encodeManifest } from '../archive/manifest.js';
 import { PlainZip } from '../archive/plain-zip.js';
 import { portableTarget } from '../archive/scan.js';
 import { withWorkers } from '../archive/workers.js';

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { totalSize } from '../../archive/manifest.js';
+import { totalSize } from '../../archive/entries.js';
 import { pack } from '../../archive/pack.js';
 import type { LeftOut } from '../../archive/scan.js';
 import { type Workers, withWorkers } from '../../archive/workers.js';

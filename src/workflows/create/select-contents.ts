@@ -1,4 +1,4 @@
-import { totalSize } from '../../archive/manifest.js';
+import { totalSize } from '../../archive/entries.js';
 import { type LeftOut, type Scan, type SourceEntry, scanTree } from '../../archive/scan.js';
 import { refused, usage } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';

@@ -1,6 +1,7 @@
+import type { Entry } from '../../archive/entries.js';
 import { describeZip } from '../../archive/examine.js';
 import { hashFiles } from '../../archive/hash-files.js';
-import type { Entry, Manifest } from '../../archive/manifest.js';
+import type { Manifest } from '../../archive/manifest.js';
 import { scanTree } from '../../archive/scan.js';
 import type { Workers } from '../../archive/workers.js';
 import { Exit, explain, notFound, refused } from '../../core/errors.js';

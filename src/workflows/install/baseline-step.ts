@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { hashFiles } from '../../archive/hash-files.js';
 import type { Workers } from '../../archive/workers.js';
 import { actAs } from '../../core/accounts.js';
@@ -7,20 +8,18 @@ import { filesAt } from '../../oracle/home-files.js';
 import type { Session } from '../session.js';
 import type { Step } from '../steps.js';
 import { writeBaseline } from '../verify/baseline.js';
-import { isFile, type Survey, surveyHome } from '../verify/survey.js';
+import { isFile, type Survey, type Surveyed, walkHome } from '../verify/survey.js';
 import type { NewHome } from './new-home.js';
+
+/** The threads get more work only when the walk pauses. They hold enough for this many entries' time. */
+const ENTRIES_BETWEEN_PAUSES = 128;
 
 /** Notes what the finished home holds, for `home verify`. Only files touched since unpacking are read again. */
 export function baselineStep({ reporter }: Session, home: NewHome, workers: Workers): Step {
   const run = async (): Promise<void> => {
     const { path, image, owner } = home;
-    const { entries, unreadable } = surveyHome(path, image.kind);
-    const files = entries.filter(isFile);
-    fillFromManifest(files, home);
-    const touched = files.filter(({ content }) => content === '');
-    const hashed = await hashFiles(path, touched, workers);
-    for (const file of touched) file.content = hashed.digests.get(file.path)?.join() ?? '';
-    const closed = [...unreadable.keys(), ...hashed.unreadable.keys()];
+    const { entries, unreadable } = await surveyWithDigests(home, workers);
+    const closed = [...unreadable.keys()];
     if (closed.length > 0)
       reporter.warn(
         `The baseline has no digest of ${someOf(closed)}, which cannot be read; "home verify" will name them.`,
@@ -32,13 +31,41 @@ export function baselineStep({ reporter }: Session, home: NewHome, workers: Work
   return { title: 'Take the baseline for "home verify"', run };
 }
 
-/** A file that nothing has changed since it was unpacked and checked still has the manifest's digests. */
-function fillFromManifest(files: Survey['entries'], { unpacked }: NewHome): void {
-  if (!unpacked) return;
-  const checked = new Map(unpacked.manifest.entries.map((entry) => [entry.path, entry]));
-  for (const file of files) {
-    const entry = checked.get(file.path);
-    if (entry?.type === 'file' && file.changedAt < unpacked.at)
-      file.content = entry.chunks.map(({ sha256 }) => sha256).join();
+/** Walks the home while the threads hash the touched files found so far, such as a relinked `bin/oracle`. */
+async function surveyWithDigests(home: NewHome, workers: Workers): Promise<Survey> {
+  const { entries, unreadable }: Survey = { entries: [], unreadable: new Map() };
+  const knownContent = contentFinder(home);
+  const touched: Surveyed[] = [];
+  const hashTouched = async (): Promise<void> => {
+    const files = touched.splice(0);
+    const hashed = await hashFiles(home.path, files, workers);
+    for (const file of files) file.content = hashed.digests.get(file.path)?.join() ?? '';
+    for (const [path, cause] of hashed.unreadable) unreadable.set(path, cause);
+  };
+
+  let hashing = Promise.resolve();
+  for (const entry of walkHome(home.path, home.image.kind, unreadable)) {
+    if (isFile(entry)) {
+      entry.content = knownContent(entry) ?? '';
+      if (entry.content === '') touched.push(entry);
+    }
+    if (entries.push(entry) % ENTRIES_BETWEEN_PAUSES > 0) continue;
+    hashing = hashing.then(hashTouched);
+    // A failure is thrown after the walk.
+    hashing.catch(() => {});
+    await setImmediate();
   }
+  await hashing.then(hashTouched);
+  return { entries, unreadable };
+}
+
+/** A file that nothing has changed since it was unpacked and checked still has the manifest's digests. */
+function contentFinder({ unpacked }: NewHome): (file: Surveyed) => string | undefined {
+  if (!unpacked) return () => undefined;
+  const checked = new Map(unpacked.manifest.entries.map((entry) => [entry.path, entry]));
+  return ({ path, changedAt }) => {
+    const entry = checked.get(path);
+    if (entry?.type !== 'file' || changedAt >= unpacked.at) return undefined;
+    return entry.chunks.map(({ sha256 }) => sha256).join();
+  };
 }

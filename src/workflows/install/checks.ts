@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { TreeEntry } from '../../archive/manifest.js';
+import type { TreeEntry } from '../../archive/entries.js';
 import { type Account, isRoot } from '../../core/accounts.js';
 import { refused, usage } from '../../core/errors.js';
 import { listIfPresent, statIfPresent } from '../../core/files.js';

@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { totalSize } from '../../archive/manifest.js';
+import { totalSize } from '../../archive/entries.js';
 import { PlainZip } from '../../archive/plain-zip.js';
 import type { Unpackable } from '../../archive/unpack.js';
 import type { Workers } from '../../archive/workers.js';

@@ -1,4 +1,5 @@
-import { type Manifest, totalSize } from '../../archive/manifest.js';
+import { totalSize } from '../../archive/entries.js';
+import type { Manifest } from '../../archive/manifest.js';
 import type { ImageRecord } from '../../core/records.js';
 import { readFacts } from '../../oracle/facts.js';
 import { compareLevels } from '../../oracle/levels.js';

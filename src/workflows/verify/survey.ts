@@ -18,9 +18,11 @@ export interface Watched {
   content: string;
 }
 
+/** A file has no content yet. `changedAt` is when the entry last changed in any way, in milliseconds. */
+export type Surveyed = Watched & { changedAt: number };
+
 export interface Survey {
-  /** Files have no content yet. `changedAt` is when an entry last changed in any way, in milliseconds. */
-  entries: (Watched & { changedAt: number })[];
+  entries: Surveyed[];
   /** The cause, by path. */
   unreadable: Map<string, string>;
 }
@@ -41,32 +43,37 @@ export const pathIn = (directory: string, name: string): string => (directory ==
 export const unwatchedFinder = (kind: Kind): ReturnType<typeof volatileFinder> =>
   volatileFinder(kind, [RECEIPT_DIRECTORY, 'lost[+]found']);
 
-/** Lists what is watched in a home. A path in `known` was watched before, so the rules need not be asked about it. */
-export function surveyHome(root: string, kind: Kind, known: { has(path: string): boolean } = new Set()): Survey {
-  const survey: Survey = { entries: [], unreadable: new Map() };
+/** Yields what is watched in a home, and notes the rest in `unreadable`. The rules need not be asked about a path in `known`. */
+export function* walkHome(
+  root: string,
+  kind: Kind,
+  unreadable: Survey['unreadable'],
+  known?: { has(path: string): boolean },
+): Generator<Surveyed> {
   const isVolatile = unwatchedFinder(kind);
-  const examine = (path: string): void => {
-    const place = onDisk(root, path);
-    const stats = lstatSync(place);
-    const isDirectory = stats.isDirectory();
-    if (!known.has(path) && isVolatile(path, isDirectory)) return;
-    survey.entries.push({
-      path,
-      mode: stats.mode,
-      size: stats.isFile() ? stats.size : 0,
-      time: timeOf(stats),
-      content: stats.isSymbolicLink() ? decodeName(readlinkSync(place, 'buffer')) : '',
-      changedAt: stats.ctimeMs,
-    });
-    if (isDirectory) for (const name of namesIn(root, path)) visit(pathIn(path, name));
-  };
-  const visit = (path: string): void => {
+  const waiting = [TOP];
+  for (let path = waiting.pop(); path !== undefined; path = waiting.pop()) {
     try {
-      examine(path);
+      const place = onDisk(root, path);
+      const stats = lstatSync(place);
+      const isDirectory = stats.isDirectory();
+      if (!known?.has(path) && isVolatile(path, isDirectory)) continue;
+      yield {
+        path,
+        mode: stats.mode,
+        size: stats.isFile() ? stats.size : 0,
+        time: timeOf(stats),
+        content: stats.isSymbolicLink() ? decodeName(readlinkSync(place, 'buffer')) : '',
+        changedAt: stats.ctimeMs,
+      };
+      if (isDirectory) for (const name of namesIn(root, path).reverse()) waiting.push(pathIn(path, name));
     } catch (error) {
-      if (!isMissing(error)) survey.unreadable.set(path, causeOf(error));
+      if (!isMissing(error)) unreadable.set(path, causeOf(error));
     }
-  };
-  visit(TOP);
-  return survey;
+  }
+}
+
+export function surveyHome(root: string, kind: Kind, known: { has(path: string): boolean }): Survey {
+  const unreadable = new Map<string, string>();
+  return { entries: [...walkHome(root, kind, unreadable, known)], unreadable };
 }
