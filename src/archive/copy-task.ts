@@ -19,14 +19,21 @@ export interface Copy {
 }
 
 /** Writes each chunk from the first holder whose bytes have its digest, and tells which it found. */
-export function copyBatch({ root, copies }: { root: string; copies: Copy[] }): boolean[] {
-  return copies.map(({ range, sha256: digest, holders }) =>
-    holders.some((holder) => {
-      // A holder may have gone, or be closed to us.
-      const data = orUndefined(() => readSlice(holder.root, { ...holder, size: range.size }));
-      if (!data || sha256(data) !== digest) return false;
-      writeRange(root, range, data);
-      return true;
-    }),
-  );
+export async function copyBatch({ root, copies }: { root: string; copies: Copy[] }): Promise<boolean[]> {
+  const found: boolean[] = [];
+  for (const copy of copies) {
+    const data = readHeld(copy);
+    if (data) await writeRange(root, copy.range, data);
+    found.push(data !== undefined);
+  }
+  return found;
+}
+
+function readHeld({ range, sha256: digest, holders }: Copy): Buffer | undefined {
+  for (const holder of holders) {
+    // A holder may have gone, or be closed to us.
+    const data = orUndefined(() => readSlice(holder.root, { ...holder, size: range.size }));
+    if (data && sha256(data) === digest) return data;
+  }
+  return undefined;
 }

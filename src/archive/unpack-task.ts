@@ -1,40 +1,52 @@
 import { closeSync, constants, openSync } from 'node:fs';
-import { attempt } from '../core/errors.js';
+import { attempt, explain } from '../core/errors.js';
 import { withFile, writeFully } from '../core/files.js';
 import { onDisk } from '../core/paths.js';
+import { CHUNK_SIZE } from './batches.js';
 import { asBuffer, release } from './codec.js';
 import { decodeRange, streamRange } from './decode.js';
+import { writeChunk } from './direct-write.js';
 import type { PackedRange } from './ranges.js';
 import { finishFile } from './target-tree.js';
 import type { ZipHandle } from './zip-file.js';
 
 const WRITE = constants.O_WRONLY | constants.O_CREAT | constants.O_NOFOLLOW;
 const CREATE = WRITE | constants.O_EXCL;
+/** A file's mode until it is whole. */
+const PRIVATE = 0o600;
 
-export function writeRange(root: string, range: PackedRange, data: Buffer): void {
-  const write = (fd: number): void => {
-    writeFully(fd, data, range.offset ?? 0);
-    if (range.offset === undefined) finishFile(fd, range);
+/** `data` is free again as soon as the call returns. */
+export async function writeRange(root: string, range: PackedRange, data: Buffer): Promise<void> {
+  const { path, offset } = range;
+  const file = onDisk(root, path);
+  const writeWhole = (fd: number): void => {
+    writeFully(fd, data, 0);
+    finishFile(fd, range);
   };
-  attempt(`write ${root}/${range.path}`, () =>
-    withFile(onDisk(root, range.path), range.offset === undefined ? CREATE : WRITE, write, 0o600),
-  );
+  try {
+    if (offset === undefined) withFile(file, CREATE, writeWhole, PRIVATE);
+    else if (data.length < CHUNK_SIZE) withFile(file, WRITE, (fd) => writeFully(fd, data, offset), PRIVATE);
+    else await writeChunk({ file, flags: WRITE, mode: PRIVATE, offset }, data);
+  } catch (error) {
+    throw explain(error, `write ${root}/${path}`);
+  }
 }
 
 /** Checks and writes ranges that lie in `bytes`, which is the zip from `start` on. */
-export function unpackBatch(job: {
+export async function unpackBatch(job: {
   root: string;
   location: string;
   bytes: Uint8Array;
   start: number;
   ranges: PackedRange[];
-}): void {
+}): Promise<void> {
   const bytes = asBuffer(job.bytes);
   for (const range of job.ranges) {
     const from = range.at - job.start;
     const data = decodeRange(bytes.subarray(from, from + range.length), range, job.location);
-    writeRange(job.root, range, data);
+    const written = writeRange(job.root, range, data);
     if (range.deflated) release(data);
+    await written;
   }
 }
 
@@ -48,7 +60,7 @@ export async function unpackStream({
   range: PackedRange;
 }): Promise<void> {
   const writing = <T>(work: () => T): T => attempt(`write ${root}/${range.path}`, work);
-  const fd = writing(() => openSync(onDisk(root, range.path), CREATE, 0o600));
+  const fd = writing(() => openSync(onDisk(root, range.path), CREATE, PRIVATE));
   try {
     await streamRange(zip, range, (data) => writing(() => writeFully(fd, data)));
     writing(() => finishFile(fd, range));

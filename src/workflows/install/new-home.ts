@@ -1,8 +1,9 @@
-import { statSync } from 'node:fs';
+import { statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Manifest } from '../../archive/manifest.js';
 import { type Account, actAs } from '../../core/accounts.js';
 import { FORMAT } from '../../core/documents.js';
+import { attempt } from '../../core/errors.js';
 import type { Image } from '../../core/records.js';
 import { RECEIPT_DIRECTORY, type Receipt, writeReceipt } from '../receipt.js';
 import type { Step } from '../steps.js';
@@ -59,9 +60,11 @@ export class NewHome {
     return steps.map((step) => ({ ...step, run: (undo) => this.settle().then(() => step.run(undo)) }));
   }
 
+  /** Reads the file system's clock, which on NFS is not this host's. */
   async noteUnpacked(manifest: Manifest): Promise<void> {
-    await this.note({});
-    this.unpacked = { manifest, at: statSync(join(this.path, RECEIPT_DIRECTORY)).ctimeMs };
+    const marker = join(this.path, RECEIPT_DIRECTORY);
+    await actAs(this.owner, () => attempt(`write ${marker}`, () => utimesSync(marker, new Date(), new Date())));
+    this.unpacked = { manifest, at: statSync(marker).ctimeMs };
   }
 
   /** What to tell the user when a step fails after the installer has registered the home. */
