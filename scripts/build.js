@@ -4,6 +4,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { npm } from './npm.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const at = (path) => join(root, path);
@@ -69,18 +70,11 @@ async function compile() {
 }
 
 try {
-  // Under "npm install -g" of a git URL, the outer npm's settings would otherwise reach this one.
-  if (!dependenciesAreCurrent())
-    run(
-      'npm',
-      'ci',
-      '--global=false',
-      `--prefix=${root}`,
-      '--include=dev',
-      '--ignore-scripts',
-      '--no-audit',
-      '--no-fund',
-    );
+  if (!dependenciesAreCurrent()) {
+    console.error('Installing dependencies.');
+    // Under "npm install -g" of a git URL, the outer npm's settings would otherwise reach this one.
+    npm(['ci', '--global=false', `--prefix=${root}`, '--include=dev', '--ignore-scripts'], { cwd: root });
+  }
   const sources = readdirSync(at('src'), { recursive: true }).filter((path) => path.endsWith('.ts'));
   const inputs = [
     'package.json',

@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { npm } from './npm.js';
 
 const NODE_VERSION = '24.24.0';
 
@@ -24,7 +25,7 @@ const run = (cwd, file, ...args) =>
 
 /** Fetches or packs an npm package, and unpacks some of it into `target`. */
 function unpackPackage(stage, spec, target, ...members) {
-  const tarball = run(stage, 'npm', 'pack', '--ignore-scripts', '--loglevel=error', spec).trim().split('\n').at(-1);
+  const tarball = npm(['pack', '--ignore-scripts', spec], { cwd: stage }).trim().split('\n').at(-1);
   fs.mkdirSync(target, { recursive: true });
   run(
     stage,
@@ -42,7 +43,7 @@ function build(stage) {
   const top = join(stage, 'ohctl');
   unpackPackage(stage, root, join(top, 'lib'));
   fs.copyFileSync(join(root, 'package-lock.json'), join(top, 'lib/package-lock.json'));
-  run(join(top, 'lib'), 'npm', 'ci', '--omit=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--prefer-offline');
+  npm(['ci', '--omit=dev', '--ignore-scripts'], { cwd: join(top, 'lib') });
   unpackPackage(stage, `node-linux-${arch}@${NODE_VERSION}`, join(top, 'node'), 'bin/node', 'LICENSE');
   fs.mkdirSync(join(top, 'bin'));
   fs.writeFileSync(join(top, 'bin/ohctl'), LAUNCHER, { mode: 0o755 });

@@ -195,3 +195,17 @@ test('a file that is being rewritten all the time is never packed half old and h
     await writer.done;
   }
 });
+
+test.each([0o022, 0o077])('directories get their own modes below a setgid one, with umask %i', async (umask) => {
+  const [source, target] = [scratch(), scratch()];
+  const modes = [0o755, 0o2755, 0o700, 0o2700];
+  for (const mode of modes) {
+    fs.mkdirSync(join(source, `${mode}`));
+    fs.chmodSync(join(source, `${mode}`), mode);
+  }
+  fs.chmodSync(target, 0o2775);
+  const packed = await packTree(source, workers);
+  const before = process.umask(umask);
+  await unpackZip(packed, workers, target).finally(() => process.umask(before));
+  expect(modes.map((mode) => fs.statSync(join(target, `${mode}`)).mode & 0o7777)).toEqual(modes);
+});

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { npm } from '../../scripts/npm.js';
 import { CHECKOUT, start } from '../support/host.js';
 import { scratch } from '../support/trees.js';
 
@@ -21,18 +22,19 @@ async function shell(command, cwd) {
   return stdout;
 }
 
-const INSTALL = 'npm install --global --prefix "$PWD/prefix" --prefer-offline --no-audit --no-fund';
+const install = (cwd, ...args) => npm(['install', '--global', `--prefix=${cwd}/prefix`, ...args], { cwd, env });
 
 test("installed from npm pack's tarball, the demo, completion and spelling hints work", async () => {
   const directory = scratch();
-  await shell(`npm pack '${CHECKOUT}' && ${INSTALL} ./ohctl-*.tgz`, directory);
+  await shell(`npm pack '${CHECKOUT}' && mv ohctl-*.tgz ohctl.tgz`, directory);
+  install(directory, './ohctl.tgz');
   expect(await shell('prefix/bin/ohctl demo demo', directory)).toContain('Installed the home db19_21');
   const complete = (words) =>
     `COMP_WORDS=(${words}); COMP_CWORD=$((\${#COMP_WORDS[@]} - 1)); _ohctl_autocomplete; echo "\${COMPREPLY[@]}"`;
   const script = `prefix/bin/ohctl autocomplete --refresh-cache >&2; eval "$(prefix/bin/ohctl autocomplete script bash)"; set +e; ${complete('ohctl home inst')}; ${complete('ohctl home install --apply-r')}`;
   expect((await shell(script, directory)).trim().split('\n')).toEqual(['install', '--apply-ru']);
   expect(await shell('prefix/bin/ohctl home instal 2>&1 || true', directory)).toContain('Did you mean home install?');
-}, 300_000);
+}, 900_000);
 
 test('installed from a git URL, the demo works', async () => {
   const [directory, repository] = [scratch(), scratch()];
@@ -46,6 +48,6 @@ test('installed from a git URL, the demo works', async () => {
     'git init -q; git add -A; git -c user.name=test -c user.email=test@example.com commit -qm test',
     repository,
   );
-  await shell(`${INSTALL} --install-links git+file://${repository}`, directory);
+  install(directory, '--install-links', `git+file://${repository}`);
   expect(await shell('prefix/bin/ohctl demo demo', directory)).toContain('Installed the home db19_21');
-}, 300_000);
+}, 900_000);

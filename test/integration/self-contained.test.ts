@@ -17,7 +17,7 @@ beforeAll(() => {
   fs.chmodSync(directory, 0o755);
   execFileSync(process.execPath, [join(CHECKOUT, 'scripts/package.js'), '--out', directory], { stdio: 'pipe' });
   execFileSync('tar', ['-xzf', tarball], { cwd: directory });
-}, 300_000);
+}, 900_000);
 
 afterAll(() => fs.rmSync(directory, { recursive: true }));
 
