@@ -2,7 +2,7 @@ import { open } from 'node:fs/promises';
 import { explain } from '../core/errors.js';
 import { onDisk } from '../core/paths.js';
 
-/** Sends large files to disk while the threads still inflate, so that the final flush has little left to wait for. */
+/** Flushes large files while the threads still inflate: even a direct write lingers in the drive's cache. */
 export class EarlyFlush {
   readonly #waiting = new Set<string>();
   #running: Promise<void> | undefined;

@@ -38,16 +38,33 @@ function fill(home, scale) {
   }
 }
 
+const EVICT = `
+import os, sys
+for directory, _, names in os.walk(sys.argv[1]):
+    for path in (os.path.join(directory, name) for name in names):
+        if os.path.isfile(path) and os.access(path, os.R_OK):
+            with open(path, 'rb') as file:
+                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)`;
+
+/** The smaller home would fit in the page cache and the larger would not, so both start each command without it. */
+function evict(root) {
+  execFileSync('sync', ['-f', root]);
+  execFileSync('python3', ['-c', EVICT, root]);
+}
+
 test.each([0.25, 1])('a home of %d times 12 GB and 130,000 entries comes back whole', async (scale) => {
   const host = new Host();
   const source = host.addHome({ name: 'src' });
   fill(join(source, 'rdbms'), scale);
   const usage = join(host.root, 'usage');
-  host.wrapper = [...host.wrapper, '/usr/bin/time', '-f', '%e %M', '-o', usage];
+  host.wrapper = [...host.wrapper, '/usr/bin/time', '-f', '%e %U %S %M', '-o', usage];
   const measured = async (command) => {
+    evict(host.root);
     const result = await host.ok(command, { OHCTL_THREADS: '2' });
-    const [seconds, kilobytes] = read(usage).split(' ').map(Number);
-    console.log(`${scale} x, ${command}: ${seconds} s, ${Math.round((kilobytes * 1024) / 1e6)} MB`);
+    const [seconds, user, system, kilobytes] = read(usage).split(' ').map(Number);
+    console.log(
+      `${scale} x, ${command}: ${seconds} s, ${(user + system).toFixed(1)} s CPU, ${Math.round((kilobytes * 1024) / 1e6)} MB`,
+    );
     return result;
   };
 
