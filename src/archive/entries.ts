@@ -38,6 +38,9 @@ export function totalSize(entries: readonly TreeEntry[]): number {
 
 const MAX_CHUNK = 2 * CHUNK_SIZE;
 
+/** Some 30,000 years. */
+const MAX_TIME = 1e18;
+
 type Fields = Record<string, unknown>;
 
 const isObject = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
@@ -58,7 +61,7 @@ export function wrongField(entry: unknown): string | undefined {
   if (!isObject(entry)) return 'type';
   if (typeof entry.path !== 'string') return 'path';
   if (!isSize(entry.mode, 0o7777)) return 'mode';
-  if (!Number.isFinite(entry.mtime)) return 'mtime';
+  if (typeof entry.mtime !== 'number' || Math.abs(entry.mtime) > MAX_TIME) return 'mtime';
   if (entry.type === 'directory') return undefined;
   if (entry.type === 'link') return typeof entry.target === 'string' ? undefined : 'target';
   if (entry.type !== 'file') return 'type';

@@ -50,6 +50,8 @@ export function openRemote(
       await reader.close();
     }
     if (isWhole && crc !== zip.crc32) throw damagedImage(zip.location, 'it does not match the checksum in its record');
+    // A stream that was fetched is finished already, and may be read-only by now.
+    for (const range of lacking.filter(isStream)) copies.delete(range);
     finishChunkedFiles(
       target.root,
       [...copies.values()].flat().map(({ range }) => range),

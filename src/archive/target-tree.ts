@@ -19,8 +19,14 @@ export function finishFile(fd: number, { mode, mtime }: { mode: number; mtime: n
   fs.futimesSync(fd, timeOf(mtime), timeOf(mtime));
 }
 
+/** No character takes more than three bytes for each unit of its length. */
+const hasLongName = (path: string): boolean =>
+  path.length * 3 > LIMITS.nameBytes &&
+  path.split('/').some((name) => name.length * 3 > LIMITS.nameBytes && encodeName(name).length > LIMITS.nameBytes);
+
 function pathProblem(path: string): string | undefined {
   if (path.length > LIMITS.pathBytes) return 'is too long';
+  if (hasLongName(path)) return `has a part longer than ${LIMITS.nameBytes} bytes`;
   if (path.startsWith('/')) return 'is absolute';
   if (path.includes('\0')) return 'holds a NUL';
   if (/(^|\/)\.\.(\/|$)/.test(path)) return 'climbs out with ".."';
@@ -42,7 +48,10 @@ export function checkTree(entries: readonly TreeEntry[], location: string): Chec
   for (const entry of entries) {
     const problem = pathProblem(entry.path) ?? (types.has(entry.path) ? 'occurs twice' : undefined);
     if (problem) throw unsafeImage(location, `the name "${entry.path.slice(0, 200)}" ${problem}`);
-    if (entry.type === 'link' && (!entry.target || entry.target.includes('\0'))) {
+    if (
+      entry.type === 'link' &&
+      (!entry.target || entry.target.includes('\0') || encodeName(entry.target).length >= LIMITS.pathBytes)
+    ) {
       throw unsafeImage(location, `the link ${entry.path} has no valid target`);
     }
     types.set(entry.path, entry.type);

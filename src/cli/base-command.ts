@@ -2,6 +2,7 @@ import { Command, Flags } from '@oclif/core';
 import { explain } from '../core/errors.js';
 import { type FlagValues, type LoadedSettings, loadSettings } from '../settings/load.js';
 import type { Session } from '../workflows/session.js';
+import { print } from './output.js';
 import { openSession } from './wiring.js';
 
 export const dryRunFlag = {
@@ -55,7 +56,7 @@ export abstract class BaseCommand extends Command {
   /** Prints a result for people, unless --json was given, and hands it back for the JSON. */
   protected show<T>(result: T, render: (result: T) => string[]): T {
     if (!this.jsonEnabled())
-      process.stdout.write(
+      print(
         render(result)
           .map((line) => `${line}\n`)
           .join(''),
@@ -64,7 +65,7 @@ export abstract class BaseCommand extends Command {
   }
 
   protected override logJson(json: unknown): void {
-    process.stdout.write(`${JSON.stringify(json, null, 2)}\n`);
+    print(`${JSON.stringify(json, null, 2)}\n`);
   }
 
   // `main` reports every failure, those from before a command starts too.

@@ -1,9 +1,10 @@
 import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
-import { Config, Errors, run, settings } from '@oclif/core';
-import { explain, OhctlError, usage } from '../core/errors.js';
+import { Config, run, settings } from '@oclif/core';
+import { explain, type OhctlError, orUndefined, usage } from '../core/errors.js';
 import { didYouMean } from '../core/spelling.js';
 import { printable } from '../core/text.js';
+import { print } from './output.js';
 import { translateShortFlags } from './short-flags.js';
 
 export async function main(argv: string[], entryPoint: string): Promise<void> {
@@ -30,9 +31,12 @@ export async function main(argv: string[], entryPoint: string): Promise<void> {
   process.stdout.write('', () => process.stderr.write('', () => process.exit()));
 }
 
+/** Plugins have their own copy of oclif, so the class does not tell. */
+const isFromOclif = (error: unknown): error is Error => error instanceof Error && 'oclif' in error;
+
 /** oclif's own errors are all about how the command was typed. */
 function toFailure(error: unknown, argv: string[], config: Config | undefined): OhctlError {
-  if (error instanceof OhctlError || !(error instanceof Errors.CLIError)) return explain(error);
+  if (!isFromOclif(error)) return explain(error);
   const commands = config?.commandIDs.map((id) => id.replaceAll(':', ' ')) ?? [];
   const typed = argv
     .slice(0, 2)
@@ -75,10 +79,12 @@ function nearCommands(typed: string, commands: string[]): string[] {
 }
 
 function report({ code, message, suggestions, details }: OhctlError, asJson: boolean): void {
-  if (asJson)
-    process.stdout.write(`${JSON.stringify({ error: { code, message, suggestions, ...details } }, null, 2)}\n`);
-  else
-    process.stderr.write(
-      [`Error: ${message}`, ...suggestions.map((text) => `  ${text}`)].map((line) => `${printable(line)}\n`).join(''),
-    );
+  const printJson = (): boolean => {
+    print(`${JSON.stringify({ error: { code, message, suggestions, ...details } }, null, 2)}\n`);
+    return true;
+  };
+  if (asJson && orUndefined(printJson)) return;
+  process.stderr.write(
+    [`Error: ${message}`, ...suggestions.map((text) => `  ${text}`)].map((line) => `${printable(line)}\n`).join(''),
+  );
 }

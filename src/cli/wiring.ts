@@ -32,7 +32,7 @@ interface Parts {
 /** The one place where the parts are put together. */
 export async function openSession(
   command: string,
-  { settings, warnings }: LoadedSettings,
+  { settings, warnings, anchored }: LoadedSettings,
   flags: { dryRun: boolean; yes: boolean },
 ): Promise<OpenSession> {
   const log = new RunLog(join(settings.stateDir, 'logs'), command, settings.keepLogs);
@@ -41,7 +41,9 @@ export async function openSession(
   for (const warning of warnings) reporter.warn(warning);
   const signal = abortOnInterrupt();
   const secrets = SETTING_NAMES.filter((name) => definitionOf(name).secret).map(variableOf);
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !secrets.includes(name)));
+  const env = Object.fromEntries(
+    Object.entries({ ...process.env, ...anchored }).filter(([name]) => !secrets.includes(name)),
+  );
 
   const clients: HttpClient[] = [];
   const parts: Parts = {

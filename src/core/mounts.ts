@@ -8,8 +8,10 @@ interface Mount {
 }
 
 // Device numbers would miss a bind mount from the same file system, so ask the kernel for its list.
-function readMounts(): Mount[] {
-  const lines = decodeName(readIfPresent('/proc/self/mountinfo') ?? Buffer.alloc(0)).split('\n');
+const readMounts = (): Mount[] => parseMounts(readIfPresent('/proc/self/mountinfo') ?? Buffer.alloc(0));
+
+export function parseMounts(bytes: Buffer): Mount[] {
+  const lines = decodeName(bytes).split('\n');
   return lines.filter(Boolean).map((line) => {
     const [, , , , point = '', options = ''] = line.split(' ');
     return {
@@ -30,12 +32,16 @@ export function isMountPoint(path: string): boolean {
   return readMounts().some(({ point }) => point === real);
 }
 
-export function isNoexec(path: string): boolean {
+export const isNoexec = (path: string): boolean => optionsAt(path).includes('noexec');
+
+export const isReadOnly = (path: string): boolean => optionsAt(path).includes('ro');
+
+function optionsAt(path: string): string[] {
   const real = canonical(path);
   const above = readMounts().filter(({ point }) => isWithin(real, point));
   // The sort is stable, so of two mounts on one point the later, which hides the other, comes last.
   const mount = above.sort((a, b) => a.point.length - b.point.length).at(-1);
-  return mount?.options.includes('noexec') ?? false;
+  return mount?.options ?? [];
 }
 
 /** What an ordinary user can still write where `path` is, or would be. */

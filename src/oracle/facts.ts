@@ -1,8 +1,9 @@
+import { join } from 'node:path';
 import type { Edition, Facts, Kind } from '../core/records.js';
 import { contentLines, decodeText } from '../core/text.js';
 import { archiveMembers } from './ar.js';
 import { readGroups } from './groups.js';
-import { type HomeFiles, readXml } from './home-files.js';
+import { filesAt, type HomeFiles, readXml } from './home-files.js';
 import { compareLevels, levelOf, majorOf } from './levels.js';
 import { readOptions } from './options.js';
 import { readActivePatches } from './patches.js';
@@ -95,4 +96,10 @@ export function readBaseTab(files: HomeFiles): BaseTab {
   const last = contentLines(decodeText(files.read('install/orabasetab') ?? Buffer.alloc(0))).at(-1);
   const [home, base, name, readOnly] = last?.text.split(':').map((field) => field.trim()) ?? [];
   return { home, base: base || undefined, name: name || undefined, readOnly: readOnly?.toUpperCase() === 'Y' };
+}
+
+/** Where a home keeps its network files and logs: a read-only one under the Oracle base, any other in itself. */
+export function baseHomeOf(home: { name: string; path: string }, oracleBase: string): string {
+  const { readOnly, base = oracleBase, name = home.name } = readBaseTab(filesAt(home.path));
+  return readOnly ? join(base, 'homes', name) : home.path;
 }

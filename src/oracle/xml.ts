@@ -50,6 +50,16 @@ function toElement(name: string, attributes: Record<string, string>, nodes: Reco
   return element;
 }
 
+/** The limit that this text passes, if any. */
+function excessOf(text: string): string | undefined {
+  const [tags, parts] = [/<|$/g, /<(?!\/)|=/g];
+  for (let found = 0; parts.test(text); )
+    if (++found > LIMITS.xmlParts) return `more than ${LIMITS.xmlParts} elements and attributes`;
+  for (let last = 0; last < text.length && tags.test(text); last = tags.lastIndex)
+    if (tags.lastIndex - last > LIMITS.xmlRun) return `a tag or text of more than ${LIMITS.xmlRun} characters`;
+  return undefined;
+}
+
 /** Parses as much as makes sense. `flaw` says where the text first stops being well-formed XML. */
 export function parseLooseXml(bytes: Buffer, path: string): { document: Element; text: string; flaw?: string } {
   if (bytes.length > LIMITS.xmlBytes) throw brokenXml(path, `it is larger than ${formatBytes(LIMITS.xmlBytes)}`);
@@ -57,6 +67,8 @@ export function parseLooseXml(bytes: Buffer, path: string): { document: Element;
   const text = raw.trim();
   if (/<!(DOCTYPE|ENTITY)/i.test(text))
     throw brokenXml(path, "it declares a DOCTYPE or entities, as Oracle's files never do");
+  const excess = excessOf(text);
+  if (excess) throw brokenXml(path, `it has ${excess}`);
   const verdict = XMLValidator.validate(text);
   const skippedLines = raw.slice(0, raw.indexOf(text)).split('\n').length - 1;
   const flaw =

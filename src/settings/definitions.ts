@@ -160,12 +160,12 @@ export const DEFINITIONS = {
   },
   'installer.method': {
     type: types.choice('clone', 'clonePl', 'response'),
-    description: 'How to register a home, in place of the way that its release calls for.',
+    description: "How to register a home, in place of its release's way: clone, clonePl or response.",
   },
   'installer.args': {
     type: types.listOf(types.text, /\s+/),
     default: '',
-    description: 'More arguments for the installer.',
+    description: 'More arguments for the installer, with spaces between them.',
   },
   'installer.omitArgs': {
     type: types.listOf(types.text),
@@ -185,7 +185,7 @@ export const DEFINITIONS = {
   'hooks.beforeCreate': hook('before an image is packed'),
   'hooks.afterCreate': hook('after an image is recorded'),
   'hooks.beforeInstall': hook('before a home is unpacked'),
-  'hooks.afterInstall': hook('as the last step of an install'),
+  'hooks.afterInstall': hook('after the root scripts, before the baseline is taken'),
   'hooks.beforeRemove': hook('before a home is detached and deleted'),
   'hooks.afterRemove': hook('after a home is deleted'),
   'hooks.onFailure': {
@@ -239,7 +239,7 @@ export const DEFINITIONS = {
   'ssh.args': {
     type: types.listOf(types.text, /\s+/),
     default: '',
-    description: 'More arguments for ssh, such as -F FILE.',
+    description: 'More arguments for ssh, with spaces between them, such as -F FILE.',
   },
   'fleet.silentAfter': {
     type: types.duration,

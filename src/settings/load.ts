@@ -21,6 +21,8 @@ export interface LoadedSettings {
   settings: Settings;
   shown: ShownSetting[];
   warnings: string[];
+  /** Variables that give these same settings to an ohctl that starts in another directory, as a hook's does. */
+  anchored: Record<string, string>;
 }
 
 interface Given {
@@ -68,17 +70,30 @@ async function fileLayers(chosen: string | undefined): Promise<Layer[]> {
   return layers;
 }
 
-function misspeltVariables(env: NodeJS.ProcessEnv): string[] {
+function misspeltVariables(env: NodeJS.ProcessEnv, settings: Settings): string[] {
   const known = [...SETTING_NAMES.map(variableOf), 'OHCTL_CONFIG'];
   const bare = known.map((name) => name.slice('OHCTL_'.length));
   // Hooks and other tools have OHCTL_ variables of their own, so only a near miss is worth a word.
-  return Object.keys(env)
+  const warnings = Object.keys(env)
     .filter((name) => name.startsWith('OHCTL_') && !known.includes(name) && !/^OHCTL_(HOOK|TEST)/.test(name))
     .flatMap((name) =>
       didYouMean(name.slice('OHCTL_'.length), bare).map(
         (hint) => `${name} is no setting. ${hint.replace('mean ', 'mean OHCTL_')}`,
       ),
     );
+  const aboutKeys = warnings.find((warning) => warning.endsWith(`${variableOf('trustedKeys')}?`));
+  if (!aboutKeys || settings.trustedKeys.length > 0) return warnings;
+  throw usage('BAD_SETTING', aboutKeys, 'Correct or unset it: without trustedKeys, no signature would be checked.');
+}
+
+function anchoredVariables(env: NodeJS.ProcessEnv, file: string | undefined): Record<string, string> {
+  const relative = SETTING_NAMES.flatMap((name) => {
+    const text = env[variableOf(name)];
+    if (!text?.trim()) return [];
+    const [here, atTop] = ['.', '/'].map((directory) => `${definitionOf(name).type.parse(text, directory)}`);
+    return here === atTop ? [] : [[variableOf(name), here]];
+  });
+  return { ...Object.fromEntries(relative), ...(file && { OHCTL_CONFIG: resolve(file) }) };
 }
 
 /** A flag beats the environment, which beats the chosen file, then the user's file, then the system's. */
@@ -88,6 +103,7 @@ export async function loadSettings(
   flags: FlagValues = {},
 ): Promise<LoadedSettings> {
   const settings: Record<string, unknown> = {};
+  const chosen = file ?? env.OHCTL_CONFIG;
   const layers: Layer[] = [
     (name) => given(flags[name], `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`),
     (name) => given(env[variableOf(name)], variableOf(name)),
@@ -95,7 +111,7 @@ export async function loadSettings(
       const { alsoFrom } = definitionOf(name);
       return alsoFrom ? given(env[alsoFrom], alsoFrom) : undefined;
     },
-    ...(await fileLayers(file ?? env.OHCTL_CONFIG)),
+    ...(await fileLayers(chosen)),
     (name) => {
       const { default: text, detect } = definitionOf(name);
       const value = detect?.value() ?? text?.replace(/<(\w+)>/, (_, other: string) => String(settings[other]));
@@ -114,7 +130,12 @@ export async function loadSettings(
       description,
     };
   });
-  return { settings: settings as Settings, shown, warnings: misspeltVariables(env) };
+  return {
+    settings: settings as Settings,
+    shown,
+    warnings: misspeltVariables(env, settings as Settings),
+    anchored: anchoredVariables(env, chosen),
+  };
 }
 
 function parse(name: SettingName, { value, place, directory }: Given): unknown {

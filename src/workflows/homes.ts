@@ -140,11 +140,11 @@ export async function describeHome(
 export function hostOratab({ settings, reporter }: Session): Oratab {
   try {
     const oratab = readOratab(settings.oratab);
-    for (const problem of oratab.problems) reporter.warn(problem);
+    for (const { problem } of oratab.skipped) reporter.warn(problem);
     return oratab;
   } catch (error) {
     reporter.warn(`${explain(error).message} No databases are shown.`);
-    return { entries: [], problems: [] };
+    return { entries: [], skipped: [] };
   }
 }
 

@@ -107,9 +107,9 @@ export function plainContents(home: PlainZip): PreparedZip {
 }
 
 const INVENTORY_FILES =
-  /^(inventory\/(ContentsXML\/(comps|oui-patch)\.xml|oneoffs\/[^/]+\/etc\/config\/inventory\.xml)|lib\/libedtn\d+\.a)$/;
+  /^(inventory\/(ContentsXML\/(comps|oui-patch|oraclehomeproperties)\.xml|oneoffs\/[^/]+\/etc\/config\/inventory\.xml)|lib\/libedtn\d+\.a|rdbms\/lib\/libknlopt\.a)$/;
 
-/** The files of an image that tell its kind, level, edition and patches. */
+/** The files of an image that tell its kind, level, edition, platform, options and patches. */
 export async function inventoryOf(session: Session, record: ImageRecord, manifest: Manifest): Promise<HomeFiles> {
   const files = await readFromImage(session, record, manifest, (path) => INVENTORY_FILES.test(path));
   const list = (directory: string): string[] =>

@@ -25,6 +25,7 @@ test('every field of an entry is checked, and the wrong one is named', () => {
 
 test.each([
   ['mode', { mode: 0o10000 }],
+  ['mtime', { mtime: 1e300 }],
   ['size', { size: -1 }],
   ['size', { size: 1.5 }],
   ['size', { size: 2 ** 53 }],

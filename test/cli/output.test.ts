@@ -52,3 +52,17 @@ test('a CI log of a long unpack has a few lines, with rate and time left', () =>
   ]);
   expect(unpackSlowly(600)).toHaveLength(20);
 });
+
+test.each([
+  ['catalog sql', 'exec "$@" >/dev/full', 1, 'no space left on device'],
+  ['config show --json', 'trap "" XFSZ; ulimit -f 1; exec "$@" >cut', 1, 'file too large'],
+  ['image show none --json', 'exec "$@" >/dev/full', 3, 'none'],
+])('%s says so when its output is lost', async (command, script, status, cause) => {
+  const host = new Host();
+  host.wrapper = [...host.wrapper, 'sh', '-c', script, 'sh'];
+  expect(await host.run(command)).toMatchObject({ status, stderr: expect.stringContaining(cause) });
+});
+
+test("a wrong flag of a plugin's command is wrong usage too", async () => {
+  expect(await new Host().fails(2, 'autocomplete')).toContain('--json');
+});

@@ -9,3 +9,11 @@ test.each(Object.keys(SCENARIOS))(
     expect(await killAtEveryCall(SCENARIOS[name], functions)).toBeGreaterThan(2);
   },
 );
+
+test.each([
+  ['install', 'SIGINT', ['mkdirSync', 'lstatSync'], 40],
+  ['import', 'SIGTERM', ['writeSync'], 2],
+  ['remove', 'SIGINT', ['lstatSync'], 150],
+])('%s is stopped cleanly by %s at points all along', async (name, signal, functions, stride) => {
+  expect(await killAtEveryCall(SCENARIOS[name], functions, stride, signal)).toBeGreaterThan(1);
+});

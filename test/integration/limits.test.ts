@@ -18,6 +18,8 @@ const LAUGHS = `<!DOCTYPE a [<!ENTITY a0 "ha">${Array.from({ length: 30 }, (_, n
 test.each([
   ['entity expansion', LAUGHS, 'entities'],
   ['deep nesting', `<INVENTORY>${'<a>'.repeat(200_000)}${'</a>'.repeat(200_000)}</INVENTORY>`, 'nested'],
+  ['too many tags', `<INVENTORY>${'<a/>'.repeat(7_000_000)}</INVENTORY>`, 'more than 1000000 elements'],
+  ['one endless text', `<INVENTORY>${'some text '.repeat(3_100_000)}</INVENTORY>`, 'a tag or text of more than'],
   ['no end', `<INVENTORY>${'<a/>'.repeat(9_000_000)}</INVENTORY>`, 'larger than 32.0 MB'],
 ])('XML with %s is refused', async (_, xml, message) => {
   const host = capped(new Host());
@@ -59,6 +61,7 @@ test('zips beyond the limits are refused', async () => {
     [many(60, (n) => ({ name: `huge${n}`, data: 'x', size: 4e9 })), 'more than 200.0 GB'],
     [[{ name: 'bomb', data: Buffer.alloc(300e6), size: 5e6 }], 'stated size'],
     [[{ name: 'a/'.repeat(30_000) + 1 }], 'too long'],
+    [[{ name: 'é'.repeat(128) }], 'longer than 255 bytes'],
     [many(300, (n) => ({ name: `${n}/${'a/'.repeat(2000)}f` })), 'more than 500000 directories'],
   ];
   for (const [entries, message] of cases)
@@ -70,4 +73,28 @@ test('zips beyond the limits are refused', async () => {
   claims.write('PK\x05\x06', 76, 'latin1');
   host.write({ 'claims.zip': claims });
   expect(await host.fails(5, 'image import claims.zip')).toContain('more than 500000 entries');
+});
+
+test.each([
+  ['elements', '<a>text</a>more'.repeat(999_000)],
+  ['attributes', `<a ${Array.from({ length: 999 }, (_, n) => `a${n}="some text"`).join(' ')}/>`.repeat(999)],
+  ['characters', `<a>${'some text '.repeat(99_000)}</a><a b="${'some text '.repeat(99_000)}"/>`.repeat(16)],
+])('XML with just as many %s as the limits allow is read within the caps', async (_, filling) => {
+  const host = capped(new Host());
+  host.addHome({ name: 'a' });
+  edit(join(host.inventory, 'ContentsXML/inventory.xml'), '</INVENTORY>', `${filling}</INVENTORY>`);
+  expect(await host.ok('home list')).toMatchObject([{ name: 'a' }]);
+});
+
+test('a manifest with just as many entries as the limits allow is read within the caps', async () => {
+  const host = capped(new Host());
+  const image = await host.addImage('img');
+  const { entries } = host.manifest(image);
+  const chunks = [{ sha256: digest(''), size: 0, at: image.size, length: 0, packed: 'f'.repeat(32) }];
+  while (entries.length < 500_000)
+    entries.push({ type: 'file', path: `f${entries.length}`, mode: 0, mtime: 0, size: 0, deflated: false, chunks });
+  const packed = gzipSync(JSON.stringify({ format: 1, entries }), { level: 1 });
+  fs.writeFileSync(host.dataFile(image, 'manifest.json.gz'), packed);
+  edit(join(host.store, 'images/img.json'), image.manifestSha256, digest(packed));
+  expect((await host.ok('home install img --dry-run')).steps[0].title).toContain('500');
 });

@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { installerSaw, start } from '../support/host.js';
+import { signalAt } from '../support/kills.js';
 import { isRealRoot, oracleHost } from '../support/namespace.js';
 import { exists, noise, prose, read, until } from '../support/trees.js';
 
@@ -57,6 +58,32 @@ describe.skipIf(!isRealRoot)('with real mounts', () => {
     expect(await host.fails(4, 'home install img', { OHCTL_STATE_DIR: place })).toContain('read-only file system');
     expect(await host.fails(4, `home install img --path ${place}/img`)).toContain('cannot create');
     expect([exists(host.home('img')), host.registered()]).toEqual([false, ['src_img']]);
+  });
+
+  test('a home on a read-only file system is not even detached', async () => {
+    const { host, system, become } = await oracleHost();
+    const path = host.addHome({ name: 'a' });
+    system.shell(`mount --bind -o ro ${path} ${path}`);
+    become('root');
+    expect(await host.fails(4, 'home remove a --yes')).toContain('read-only file system');
+    expect(host.registered()).toEqual(['a']);
+  });
+
+  test('a store that is unmounted half-way gets no record, and keeps its images', async () => {
+    const { host, system } = await oracleHost();
+    const share = join(host.root, 'share');
+    system.mount(share, 'size=20m');
+    system.shell(`mkdir -p ${host.store}; mount --bind ${share} ${host.store}`);
+    await host.addImage('img');
+    host.write({ big: prose(5e6) }, host.home('src_img'));
+    const { child, done } = host.start('image create img --home src_img --force', signalAt(1, ['linkSync'], 'SIGSTOP'));
+    await until(() => read(`/proc/${child.pid}/stat`).includes(') T '));
+    system.shell(`umount --lazy ${host.store}`);
+    child.kill('SIGCONT');
+    expect([(await done).status, exists(host.store, 'images/img.json')]).toEqual([8, false]);
+    system.shell(`mount --bind ${share} ${host.store}`);
+    await host.ok('image verify img');
+    await host.ok('image create img --home src_img --force');
   });
 
   test('remove crosses no mount, not even a bind mount from the same file system', async () => {

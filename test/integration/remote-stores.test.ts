@@ -165,7 +165,10 @@ test.each([
 });
 
 test('imported and bare zips install from a static server, and a changed byte exits 5', async () => {
-  const { builder, host, image } = await builderAndServer({ 'p/big': prose(9e6) });
+  const { builder, host, image } = await builderAndServer({
+    'p/big': prose(9e6),
+    'p/read-only': { mode: 0o444, content: prose(5e6, 'other') },
+  });
   await builder.ok(
     `image import ${rawZip(entriesOf(builder.home('src_img')), join(builder.store, 'bare.zip'))} imported`,
   );
@@ -176,6 +179,14 @@ test('imported and bare zips install from a static server, and a changed byte ex
     const { home } = await host.ok(`home install ${args}`);
     expect(snapshot(join(home.path, 'p'), 0n)).toEqual(snapshot(builder.home('src_img', 'p'), 0n));
   }
+});
+
+test('many reports are read at once without a word from Node', async () => {
+  const { host } = await builderAndServer({});
+  await REMOTES.WebDAV(host);
+  for (let n = 0; n < 14; n++) host.addHome({ name: `home${n}` });
+  await host.ok('catalog sync');
+  expect(await host.run('fleet status')).toMatchObject({ status: 0, stderr: '' });
 });
 
 test('HTTPS takes a private CA, a proxy, and Basic or bearer credentials, which reach no log', async () => {

@@ -1,11 +1,15 @@
 // Seeded property tests of every parser that we wrote.
+
+import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decodeManifest, encodeManifest } from '#dist/archive/manifest.js';
 import { translateShortFlags } from '#dist/cli/short-flags.js';
 import { OhctlError } from '#dist/core/errors.js';
+import { parseMounts } from '#dist/core/mounts.js';
 import { decodeName, encodeName } from '#dist/core/paths.js';
 import { decodeText, parseProperties, printable } from '#dist/core/text.js';
 import { library } from '#dist/demo/files.js';
@@ -19,11 +23,17 @@ import { parseInstallerOutput } from '#dist/oracle/installer-output.js';
 import { parseInventory, parsePointer } from '#dist/oracle/inventory.js';
 import { updateOf } from '#dist/oracle/levels.js';
 import { parseOratab } from '#dist/oracle/oratab.js';
+import { parsePatchDetails } from '#dist/oracle/patches.js';
+import { parseXml } from '#dist/oracle/xml.js';
 import { loadSettings } from '#dist/settings/load.js';
+import { parseDavListing } from '#dist/store/http/dav-listing.js';
 import { formatMeta, parseMeta } from '#dist/store/meta.js';
-import { parseRecord } from '#dist/store/records.js';
+import { parseIndex, parseRecord } from '#dist/store/records.js';
+import { readReceipt } from '#dist/workflows/receipt.js';
+import { readBaseline } from '#dist/workflows/verify/baseline.js';
 import { recordOf } from '../catalog/contract.js';
 import { unpackZip, zipBytes } from '../support/archives.js';
+import { CHECKOUT } from '../support/host.js';
 import { scratch } from '../support/trees.js';
 import { workers } from '../support/workers.js';
 
@@ -58,6 +68,26 @@ function viaFile(parse) {
     return parse(path);
   };
 }
+
+function viaReceipt(name, pack, parse) {
+  let home = null;
+  return (bytes) => {
+    home ??= scratch();
+    fs.mkdirSync(join(home, '.ohctl'), { recursive: true });
+    fs.writeFileSync(join(home, '.ohctl', name), pack(bytes));
+    return parse(home);
+  };
+}
+
+const ofFixture = (name) =>
+  execFileSync('tar', [
+    '-xzOf',
+    join(CHECKOUT, 'test/fixtures/format-1/home.tar.gz'),
+    '--wildcards',
+    `*.ohctl/${name}`,
+  ]);
+const DAV_URL = new URL('http://localhost/store/');
+const DAV_LISTING = `<D:multistatus xmlns:D="DAV:">${['', 'a%20b', '%e9'].map((name) => `<D:response><D:href>/store/${name}</D:href><D:propstat><D:prop><D:getcontentlength>5</D:getcontentlength></D:prop></D:propstat></D:response>`).join('')}</D:multistatus>`;
 
 /** Files that people edit: each has a sample, and what reads it. */
 const EDITED = () => ({
@@ -112,6 +142,15 @@ const OTHERS = () => ({
     encodeManifest([{ type: 'link', path: 'a', mode: 1, mtime: 1, target: 'b' }]),
     (bytes) => decodeManifest(bytes, 'file'),
   ],
+  index: [JSON.stringify({ format: 1, images: [recordOf('a')] }), parseIndex],
+  receipt: [ofFixture('receipt.json'), viaReceipt('receipt.json', (bytes) => bytes, readReceipt)],
+  baseline: [gunzipSync(ofFixture('baseline.json.gz')), viaReceipt('baseline.json.gz', gzipSync, readBaseline)],
+  "a patch's inventory.xml": [
+    '<oneoff_inventory><patch_id number="12345"/><base_bugs><bug number="1" description="d"/></base_bugs><overlay_oneoffs><oneoff reference_id="54321"/></overlay_oneoffs></oneoff_inventory>',
+    (bytes) => parsePatchDetails(parseXml(bytes, 'file')),
+  ],
+  'WebDAV listing': [DAV_LISTING, (bytes) => parseDavListing(bytes, DAV_URL)],
+  mountinfo: ['36 35 98:0 / /a\\040b rw,noexec - ext4 /dev/sda rw\n', parseMounts],
   zip: [
     zipBytes([
       { name: 'd/a', data: 'aaaaaaaaaa' },
@@ -153,7 +192,7 @@ test.each(Object.keys({ ...EDITED(), ...OTHERS() }))(
         (error) => error,
       );
       expect(
-        refusal === null || (refusal instanceof OhctlError && [2, 5].includes(refusal.exitCode)),
+        refusal === null || (refusal instanceof OhctlError && [2, 5, 8].includes(refusal.exitCode)),
         refusal?.stack,
       ).toBe(true);
     });
@@ -201,4 +240,11 @@ test('a comment after a value in the pointer file is refused, and the encoding t
     'file, line 2 has a comment',
   );
   expect(decodeText(Buffer.from('<?xml version="1.0" encoding="windows-1251"?>\xc7', 'latin1'))).toMatch(/З$/);
+});
+
+test('a WebDAV listing survives a stray name, and one that is cut short is not taken for a shorter one', () => {
+  const names = (text) => parseDavListing(Buffer.from(text), DAV_URL).map(({ name }) => name);
+  expect(names(DAV_LISTING)).toEqual(['a b', '%e9']);
+  for (const text of [DAV_LISTING.slice(0, DAV_LISTING.lastIndexOf('<D:response>')), '<html/>', ''])
+    expect(() => names(text)).toThrow('no valid listing');
 });

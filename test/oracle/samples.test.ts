@@ -162,7 +162,7 @@ describe.skipIf(!SAMPLES)('real samples', () => {
   test('oratab', () => {
     expect(parseOratab(text('oratab/18c'), '')).toEqual({
       entries: [{ sid: 'ORCLCDB', path: '/opt/oracle/product/18c/dbhome_1' }],
-      problems: [],
+      skipped: [],
     });
     const { entries } = parseOratab(text('oratab/FRAGMENT-rac-12.1-agent-lines'), '');
     expect(entries.map(({ sid }) => sid)).toEqual(['-MGMTDB', '+ASM1', 'DB1_RAC', 'DB2_RAC']);

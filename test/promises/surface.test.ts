@@ -66,12 +66,18 @@ const TOUR = [
 test('no command, flag, setting, JSON field or exit code has gone', async () => {
   const host = new Host();
   host.addHome({ name: 'src' }, { 'dbs/orapwX': '' });
-  host.addHome({ name: 'other', patches: [] });
+  host.addHome({ name: 'other', patches: [{ id: '30000001', description: 'A fix', bugs: ['1'] }], without: ['part'] });
   const now = new Set([
     ...commandLines(),
     ...SETTING_NAMES.map((name) => `setting ${name} ${variableOf(name)}`),
     ...Object.entries(Exit).map(([name, code]) => `exit ${code} ${name}`),
   ]);
+  // Lists that stayed empty would pin none of their fields.
+  const peer = new Host();
+  Object.assign(peer.env, { OHCTL_STORE: host.store, OHCTL_HOST: 'peer' });
+  peer.addHome({ name: 'src', patches: [] });
+  await peer.ok('image create older --home src --series db19');
+  await peer.ok('home install older');
   for (const [status, command] of TOUR) {
     const name = /^(demo|doctor|\w+ \w+)/.exec(command)[0];
     for (const field of fieldsOf(await host.exits(status, command))) now.add(`json ${name} ${field}`);

@@ -59,6 +59,14 @@ export const SCENARIOS = {
   },
 };
 
+/** Variables that make the CLI send itself a signal just before its nth call of one of these fs functions. */
+export const signalAt = (call, functions, signal) => ({
+  NODE_OPTIONS: `--import="${join(CHECKOUT, 'test/support/kill-at.js')}"`,
+  KILL_AT_CALL: `${call}`,
+  KILL_AT_FUNCTIONS: `${functions}`,
+  KILL_AT_SIGNAL: signal,
+});
+
 /** Returns a function that runs the scenario's command afresh, has it killed, and checks what is left. False if it ended first. */
 export async function killTrials({ before = [], prepare, command, over = 0, reached }) {
   const host = new Host();
@@ -69,19 +77,15 @@ export async function killTrials({ before = [], prepare, command, over = 0, reac
   const saved = join(scratch(), 'host');
   execFileSync('cp', ['-a', host.root, saved]);
 
-  return async ({ call, functions, after }) => {
+  return async ({ call, functions, after, signal = 'SIGKILL' }) => {
     execFileSync('sh', ['-ec', 'rm -rf "$1"; cp -a "$2" "$1"', 'sh', host.root, saved]);
-    const preload = {
-      NODE_OPTIONS: `--import="${join(CHECKOUT, 'test/support/kill-at.js')}"`,
-      KILL_AT_CALL: `${call}`,
-      KILL_AT_FUNCTIONS: `${functions}`,
-    };
-    const { child, done } = host.start(command, call ? preload : {});
+    const { child, done } = host.start(command, call ? signalAt(call, functions, signal) : {});
     const timer = after === undefined ? undefined : setTimeout(() => child.kill('SIGKILL'), after);
-    const { signal, status, stderr } = await done;
+    const { signal: fatal, status, stderr } = await done;
     clearTimeout(timer);
-    if (!signal) expect(status, stderr).toBe(0);
-    if (!signal) return false;
+    if (status === 0) return false;
+    expect(fatal ?? status, stderr).toBe({ SIGKILL: 'SIGKILL', SIGINT: 130, SIGTERM: 143 }[signal]);
+    if (!fatal && /install/.test(command)) expect(exists(host.home('img'))).toBe(host.registered().includes('img'));
 
     await host.ok('image verify');
     if (/^home/.test(command) && (await host.ok('image show img')).installed) await host.ok('home verify img');
@@ -94,9 +98,9 @@ export async function killTrials({ before = [], prepare, command, over = 0, reac
 }
 
 /** Kills the command before every `stride`th call of these functions, and returns how many kills that made. */
-export async function killAtEveryCall(scenario, functions, stride = 1) {
+export async function killAtEveryCall(scenario, functions, stride = 1, signal = 'SIGKILL') {
   const trial = await killTrials(scenario);
   let kills = 0;
-  while (await trial({ call: 1 + kills * stride, functions })) kills++;
+  while (await trial({ call: 1 + kills * stride, functions, signal })) kills++;
   return kills;
 }

@@ -91,8 +91,16 @@ test('only the two known scripts are listed for root, and a stale one gets a war
   await host.addImage('img');
   host.fault('extra-root-script stale-root-script');
   const { rootScripts, warnings } = await host.ok('home install img');
-  expect(rootScripts).toEqual([{ path: host.home('img', 'root.sh'), ran: false }]);
-  expect(warnings).toEqual([expect.stringContaining(`still acts on ${host.home('src_img')}`)]);
+  const objection = expect.stringContaining(`still acts on ${host.home('src_img')}`);
+  expect([rootScripts, warnings]).toEqual([
+    [{ path: host.home('img', 'root.sh'), ran: false, objection }],
+    [objection],
+  ]);
+  for (const name of ['img', 'second']) {
+    const { stdout } = await host.run(`home install img -n ${name}`);
+    expect(stdout).toMatch(/do not run it .*\n.*root.sh: it still acts on/);
+    expect(stdout).not.toMatch(/run as root|still to run/);
+  }
 });
 
 const EVENTS = ['BEFORE', 'AFTER'].flatMap((when) =>
@@ -167,4 +175,15 @@ test('old logs are pruned, and other files are not', async () => {
     log,
     join(logs, 'notes.log'),
   ]);
+});
+
+test('an ohctl that a hook calls has the same settings, however they were named', async () => {
+  const host = new Host();
+  host.addHome({ name: 'a' });
+  await host.ok('image create img --home a --config ohctl.yaml', {
+    OHCTL_CONFIG: '',
+    OHCTL_STORE: 'other store',
+    OHCTL_HOOKS_BEFORE_CREATE: `echo "$OHCTL_CONFIG|$OHCTL_STORE" >${host.root}/seen`,
+  });
+  expect(read(host.root, 'seen')).toBe(`${host.settingsFile}|${host.root}/other store\n`);
 });

@@ -9,7 +9,7 @@ test('switching homes back and forth does not grow PATH', async () => {
   const a = host.addHome({ name: 'a' });
   const b = host.addHome({ name: 'b', path: join(host.root, "it's $(odd)") });
   host.addDatabase('PROD', a);
-  const script = `setoh() { eval "$('${process.execPath}' '${CLI}' home env "$@")"; }
+  const script = `setoh() { eval "$('${process.execPath}' '${CLI}' home env "$@" || echo false)"; }
     setoh a; setoh b; setoh b; echo "$ORACLE_HOME|$PATH"; setoh --sid PROD; env | grep -E '^(ORACLE_|PATH|LD_LIB)' | sort`;
   const { stdout } = await start(['sh', '-c', script], {
     env: { ...host.env, PATH: '/usr/bin:/bin', LD_LIBRARY_PATH: '/site/lib' },
@@ -88,5 +88,13 @@ test('doctor finds each problem, with its fix', async () => {
       'unfinished installs': expect.stringContaining(`ohctl home install img --name img --path ${host.root}/half`),
       oratab: expect.stringContaining(`ohctl home attach ${host.root}/stray`),
     },
+  ]);
+});
+
+test('doctor does not pass a store that is not there', async () => {
+  const host = new Host();
+  const { findings } = await host.ok('doctor', { ...withMake(host), OHCTL_STORE: join(host.root, 'unmounted') });
+  expect(findings.filter(({ check }) => check === 'store')).toMatchObject([
+    { status: 'warning', fix: expect.stringContaining('mounted') },
   ]);
 });

@@ -263,3 +263,18 @@ test('a registered home that lacks what is asked for is not called done, finishe
   await host.fails(4, `home install img --apply-one-offs ${join(first, '..')}`);
   await host.fails(3, 'home install img --opatch none.zip');
 });
+
+test.each([
+  ['edition', () => 'SE2'],
+  ['version', () => '21.3.0.0.0'],
+  ['options', (options) => ({ ...options, part: true })],
+])('a record whose %s was altered exits 5 before the installer runs', async (field, alter) => {
+  const host = new Host();
+  await host.addImage('img', { without: ['part'] });
+  const record = JSON.parse(read(host.store, 'images/img.json'));
+  host.write({ 'store/images/img.json': JSON.stringify({ ...record, [field]: alter(record[field]) }) });
+  host.fault('link');
+  for (const command of ['home install img', 'image verify img'])
+    expect(await host.fails(5, command)).toContain(`does not agree with its data in: ${field}.`);
+  expect([exists(host.home('img')), host.registered()]).toEqual([false, ['src_img']]);
+});

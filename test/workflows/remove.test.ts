@@ -169,3 +169,23 @@ test('detach and attach change the inventory alone, and can be repeated', async 
   expect((await host.ok(`home attach ${path}`)).changed).toBe(false);
   expect([snapshot(path), host.registered()]).toEqual([before, ['src_img', 'img']]);
 });
+
+test.each(['DB:"HOME":N', "DB:'HOME':N", 'DB:HOME N', 'DB:HOME;N', 'DB:HOME,Y', 'DB HOME N'])(
+  'the mistyped oratab line %s is named, and keeps its home',
+  async (line) => {
+    const host = new Host();
+    const path = host.addHome({ name: 'a' });
+    host.write({ 'etc/oratab': `${line.replace('HOME', path)}\n` });
+    expect(await host.fails(4, 'home remove a --yes')).toContain('names it in line 1');
+  },
+);
+
+test("a read-only home's network files stay, and the user is told where", async () => {
+  const host = new Host();
+  await host.addImage('img');
+  await host.ok('home install img', { OHCTL_READ_ONLY: 'true' });
+  const outside = join(host.base, 'homes/img');
+  host.write({ 'network/admin/listener.ora': 'mine' }, outside);
+  expect((await host.ok('home remove img --yes')).warnings).toEqual([expect.stringContaining(outside)]);
+  expect(read(outside, 'network/admin/listener.ora')).toBe('mine');
+});

@@ -118,3 +118,14 @@ test('a signature that goes, or is not trusted, is called that and not damage', 
   const { warnings } = await host.ok('image create img --home src --force');
   expect(warnings).toEqual([expect.stringContaining('its replacement is not')]);
 });
+
+test('a misspelt variable does not switch the check off, and nothing is called trusted without a key', async () => {
+  const host = new Host();
+  const { signer, server, trusted } = keyPair();
+  host.addHome({ name: 'src' });
+  await host.ok('image create img --home src', signer);
+  const misspelt = { OHCTL_TRUSTED_KEY: trusted };
+  expect(await host.fails(2, 'home install img', misspelt)).toContain('Did you mean OHCTL_TRUSTED_KEYS?');
+  const verdict = async (env) => [await host.ok('image verify img', env)].flat()[0].trusted;
+  expect([await verdict({}), await verdict({ ...server, ...misspelt })]).toEqual([null, true]);
+});

@@ -215,7 +215,15 @@ test("image verify holds a record against its image's own inventory", async () =
   const host = new Host();
   await host.addImage('img');
   const file = join(host.store, 'images/img.json');
-  const wrong = { entries: 1, unpackedSize: 1, kind: 'client', version: '19.0', edition: 'SE2', patches: [] };
+  const wrong = {
+    entries: 1,
+    unpackedSize: 1,
+    kind: 'client',
+    version: '19.0',
+    edition: 'SE2',
+    platformId: 1,
+    patches: [],
+  };
   fs.writeFileSync(file, JSON.stringify({ ...JSON.parse(read(file)), ...wrong }));
   expect(await host.fails(5, 'image verify img')).toContain(`data in: ${Object.keys(wrong).join(', ')}.`);
 });
@@ -231,4 +239,13 @@ test.skipIf(!canBeOrdinary)('a zip that is closed to the user hides no damage in
   });
   flipByte(host.dataFile(hurt), 500);
   expect(await host.fails(5, 'image verify')).toContain('The image hurt is damaged');
+});
+
+test('files that the install moved by renaming their directory are in the baseline as they were left', async () => {
+  const host = new Host();
+  await host.addImage('img', {}, { 'jdk/f': 'old', 'jdk_new/f': 'newer' });
+  await host.ok('home install img', {
+    OHCTL_HOOKS_AFTER_INSTALL: 'cd $ORACLE_HOME && mv jdk jdk_old && mv jdk_new jdk',
+  });
+  expect((await host.ok('home verify img')).drifted).toBe(false);
 });

@@ -12,7 +12,7 @@ export default class HomeInstall extends BaseCommand {
   static override summary = 'Install an image as a new, registered home.';
   static override examples = [
     '<%= config.bin %> home install db19_21',
-    '<%= config.bin %> home install db19_21 --name db19_22 --opatch p6880880.zip --apply-ru /stage/35943157',
+    '<%= config.bin %> home install db19_21 --name build --opatch p6880880.zip --apply-ru /stage/35943157',
     'sudo <%= config.bin %> home install db19_21 --owner oracle',
   ];
   static override args = { image: optional('The image to install.') };
@@ -69,7 +69,9 @@ export default class HomeInstall extends BaseCommand {
 
 function render(result: InstallResult): string[] {
   const { home, rootScripts, installerLog, dryRun, changed } = result;
-  const pending = dryRun ? [] : rootScripts.filter(({ ran }) => !ran).map(({ path }) => printable(path));
+  const notRun = dryRun ? [] : rootScripts.filter(({ ran }) => !ran);
+  const pending = notRun.filter(({ objection }) => !objection).map(({ path }) => printable(path));
+  const barred = notRun.flatMap(({ path, objection }) => (objection ? printable(`${path}: it ${objection}.`) : []));
   return [
     ...renderChange(
       result,
@@ -83,5 +85,6 @@ function render(result: InstallResult): string[] {
         : 'Unless root has run them since, these are still to run:',
       pending,
     ),
+    ...section('Needed too, but do not run it until this is mended:', barred),
   ];
 }

@@ -1,24 +1,13 @@
 import { posix } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { XMLParser } from 'fast-xml-parser';
 import { keys } from '../layout.js';
 import { parseIndex } from '../records.js';
 import type { StoredFile } from '../store.js';
+import { parseDavListing } from './dav-listing.js';
 import { NOT_OFFERED, type Requests } from './requests.js';
 
 /** On a server that cannot list, each directory that was written over HTTP has this file of its names. */
 const NOTES = '.ohctl-listing';
-
-const parser = new XMLParser({
-  removeNSPrefix: true,
-  parseTagValue: false,
-  isArray: (name) => name === 'response' || name === 'propstat',
-});
-
-interface DavResponse {
-  href?: string;
-  propstat?: { prop?: { getcontentlength?: string; getlastmodified?: string } }[];
-}
 
 const directoryOf = (key: string): string => posix.dirname(key).replace(/^\.$/, '');
 
@@ -64,19 +53,7 @@ export class Listings {
     // Servers without WebDAV say 404 too, so that alone decides nothing.
     if (status !== 404) this.#hasWebDav = status === 207;
     if (status !== 207) return status === 404 && this.#hasWebDav ? [] : undefined;
-    const pathOf = (url: URL): string => decodeURIComponent(url.pathname).replace(/\/+$/, '');
-    const url = this.requests.urlOf(key);
-    const responses: DavResponse[] = parser.parse(body).multistatus?.response ?? [];
-    return responses.flatMap(({ href = '', propstat = [] }) => {
-      const path = pathOf(new URL(href, url));
-      const { getcontentlength = '', getlastmodified = Date.now() } = Object.assign(
-        {},
-        ...propstat.map(({ prop }) => prop).reverse(),
-      );
-      return path === pathOf(url)
-        ? []
-        : { name: posix.basename(path), size: Number(getcontentlength), modified: new Date(getlastmodified) };
-    });
+    return parseDavListing(body, this.requests.urlOf(key));
   }
 
   async #fromNotes(directory: string): Promise<StoredFile[]> {

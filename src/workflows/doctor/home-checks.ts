@@ -95,7 +95,7 @@ export const oratab: Check = (session) => {
         'If this host has one, correct the oratab setting.',
       ),
     ];
-  const { entries, problems } = readOratab(file);
+  const { entries, skipped } = readOratab(file);
   const found = hostInventory(session);
   const strays = [...new Set(entries.map(({ path }) => path))].filter((path) => !entryAt(found, path));
   const findings = strays.map((path) => {
@@ -111,7 +111,7 @@ export const oratab: Check = (session) => {
     );
   });
   return orFine(
-    [...problems.map((text) => warning(text, 'Correct or delete that line.')), ...findings],
+    [...skipped.map((line) => warning(line.problem, 'Correct or delete that line.')), ...findings],
     `Every home in ${file} is in the inventory.`,
   );
 };

@@ -4,6 +4,7 @@ import { freeSpace } from '../../core/mounts.js';
 import { readTrustedKeys } from '../../core/signatures.js';
 import { count, formatBytes } from '../../core/text.js';
 import { HostGroups, ROLES, type Role } from '../../oracle/groups.js';
+import { bareZips } from '../../store/publish.js';
 import { hostInventory } from '../homes.js';
 import { checkRootScripts } from '../install/checks.js';
 import { chooseTemporary, temporaryProblem } from '../installer-run.js';
@@ -35,20 +36,23 @@ export const settings: Check = (session) => {
   return orFine(findings, `Homes will belong to ${owner.name}, with the Oracle base ${oracleBase}.`);
 };
 
-export const store: Check = async (session) => {
-  const { location } = session.store;
-  await session.store.list('images');
-  try {
-    await session.store.checkWritable();
-    return [fine(`${location} can be read and written.`)];
-  } catch (error) {
-    return [
+export const store: Check = async ({ store: images }) => {
+  const findings: Finding[] = [];
+  // A mistyped place, or a share that is not mounted, looks just like a new store.
+  if ((await images.list('images')).length === 0 && (await bareZips(images)).length === 0)
+    findings.push(
       warning(
-        `${explain(error).message} This user can install images, but not create them.`,
-        "To create images here, join the store's group.",
+        `${images.location} holds no image, or is not there.`,
+        'If it should hold some, check the store setting, and that it is mounted. Otherwise "ohctl image create" starts it.',
       ),
-    ];
-  }
+    );
+  await images.checkWritable().catch((error) => {
+    const { message, suggestions } = explain(error);
+    findings.push(
+      warning(`${message} This user cannot create images there; installing needs no writing.`, suggestions.join(' ')),
+    );
+  });
+  return orFine(findings, `${images.location} can be read and written.`);
 };
 
 export const catalog: Check = async (session) => {

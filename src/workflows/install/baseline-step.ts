@@ -14,6 +14,9 @@ import type { NewHome } from './new-home.js';
 /** The threads get more work only when the walk pauses. They hold enough for this many entries' time. */
 const ENTRIES_BETWEEN_PAUSES = 128;
 
+/** In microseconds: a time passes through floating point on its way to the file and back. */
+const TIME_SLACK = 2;
+
 /** Notes what the finished home holds, for `home verify`. Only files touched since unpacking are read again. */
 export function baselineStep({ reporter }: Session, home: NewHome, workers: Workers): Step {
   const run = async (): Promise<void> => {
@@ -63,9 +66,11 @@ async function surveyWithDigests(home: NewHome, workers: Workers): Promise<Surve
 function contentFinder({ unpacked }: NewHome): (file: Surveyed) => string | undefined {
   if (!unpacked) return () => undefined;
   const checked = new Map(unpacked.manifest.entries.map((entry) => [entry.path, entry]));
-  return ({ path, changedAt }) => {
+  return ({ path, changedAt, size, time }) => {
     const entry = checked.get(path);
     if (entry?.type !== 'file' || changedAt >= unpacked.at) return undefined;
+    // Renaming a directory puts other files at these paths, and changes none of them.
+    if (size !== entry.size || Math.abs(time - entry.mtime) > TIME_SLACK) return undefined;
     return entry.chunks.map(({ sha256 }) => sha256).join();
   };
 }

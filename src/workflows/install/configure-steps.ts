@@ -14,7 +14,7 @@ import type { Lock } from '../../core/locks.js';
 import { samePath } from '../../core/paths.js';
 import { commandLine, type Program } from '../../core/programs.js';
 import { timestamp } from '../../core/text.js';
-import { readBaseTab } from '../../oracle/facts.js';
+import { baseHomeOf, readBaseTab } from '../../oracle/facts.js';
 import { filesAt } from '../../oracle/home-files.js';
 import type { Command } from '../../oracle/installer-command.js';
 import { majorOf } from '../../oracle/levels.js';
@@ -78,6 +78,7 @@ function relinkStep(session: Session, home: NewHome, rac: boolean, lock: Lock | 
       const needed = targetsNeeded(wish, current());
       if (needed.length === 0 && !home.receipt.relinking) return;
       await home.note({ relinking: true });
+      session.reporter.step(`Relinking: ${[...needed, 'ioracle'].join(' ')}`);
       const advice = "ohctl's log has all that make printed.";
       await session.programs.succeed(
         { ...program(needed), onStart: (pid) => lock?.shareWith(pid) },
@@ -156,8 +157,7 @@ function networkSteps({ settings, reporter }: Session, home: NewHome): Step[] {
   const { tnsAdmin } = settings;
   if (!tnsAdmin) return [];
   const link = (): void => {
-    const { readOnly, base = settings.oracleBase, name = home.name } = readBaseTab(filesAt(home.path));
-    const directory = join(readOnly ? join(base, 'homes', name) : home.path, 'network/admin');
+    const directory = join(baseHomeOf(home, settings.oracleBase), 'network/admin');
     const present = listIfPresent(tnsAdmin);
     if (!existsSync(tnsAdmin))
       reporter.warn(`${tnsAdmin} (the tnsAdmin setting) does not exist, so no network file is linked.`);

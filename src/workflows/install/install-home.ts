@@ -20,6 +20,7 @@ import { type RootScript, Unfinished } from '../receipt.js';
 import type { Session } from '../session.js';
 import { type Step, unchanged } from '../steps.js';
 import { checkTrusted } from '../trust.js';
+import { checkSteeringFields } from '../verify/record-facts.js';
 import { baselineStep } from './baseline-step.js';
 import { checkPublished, checkRootScripts } from './checks.js';
 import { configureSteps } from './configure-steps.js';
@@ -29,7 +30,7 @@ import { NewHome } from './new-home.js';
 import { planInstall } from './plan.js';
 import { registerStep } from './register-step.js';
 import type { InstallRequest, InstallResult } from './request.js';
-import { expectedRootScripts, rootScriptsStep } from './root-scripts.js';
+import { expectedRootScripts, rootScriptsStep, withObjections } from './root-scripts.js';
 import { clearScrapSteps } from './scrap-steps.js';
 import { checkOpatchExists, opatchStep, unpackStep, withOpatch } from './unpack-steps.js';
 
@@ -46,7 +47,7 @@ export async function installHome(session: Session, request: InstallRequest): Pr
     try {
       const result = await install(session, wish);
       await closeTheBooks(session, wish.name, result);
-      return result;
+      return session.dryRun ? result : { ...result, rootScripts: withObjections(session, result) };
     } catch (error) {
       // An image's data goes when the image is replaced, which can happen while this run waits or unpacks.
       const lostItsData =
@@ -142,6 +143,9 @@ async function freshInstall(
     ...hookSteps(session, 'beforeInstall', owner, () => hookFacts(home)),
     ...(existing.found === 'scrap' ? await clearScrapSteps(session, install, home, existing, contents) : []),
     unpackStep(session, home, contents, workers),
+    ...(image.sha256 === null
+      ? []
+      : [{ title: 'Compare the record with what was unpacked', run: () => checkSteeringFields(image, path) }]),
     ...(opatch ? [opatchStep(home, opatch, workers)] : []),
     registerStep(session, home, plan, patches, lock),
     ...closingSteps(session, install, home, rootScripts),

@@ -22,7 +22,8 @@ export interface InstallRequest {
 }
 
 export interface InstallResult extends HomeChange {
-  rootScripts: RootScript[];
+  /** A script with an `objection` must not be run as it is. */
+  rootScripts: (RootScript & { objection?: string })[];
   /** Where the installer's own logs are saved. */
   installerLog: string | null;
 }

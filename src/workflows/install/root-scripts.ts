@@ -13,9 +13,10 @@ import type { Session } from '../session.js';
 import type { Step } from '../steps.js';
 import type { NewHome } from './new-home.js';
 import type { Plan } from './plan.js';
+import type { InstallResult } from './request.js';
 
 const inventoryScript = (location: string): string => join(location, 'orainstRoot.sh');
-const homeScript = ({ path }: NewHome): string => join(path, 'root.sh');
+const homeScript = ({ path }: { path: string }): string => join(path, 'root.sh');
 
 /** The scripts that an install is likely to need, before the installer has run. */
 export function expectedRootScripts(
@@ -35,7 +36,7 @@ export function rootScriptsOf(session: Session, home: NewHome, plan: Plan, outpu
 }
 
 /** Why a script must not run, if it must not. */
-function objectionTo(session: Session, home: NewHome, script: string): string | undefined {
+function objectionTo(session: Session, home: { path: string }, script: string): string | undefined {
   // The list comes from the receipt, which the owner can edit.
   const allowed = [homeScript(home), inventoryScript(hostInventory(session).pointer?.location ?? home.path)];
   if (!allowed.includes(script)) return "is neither this home's root.sh nor the inventory's orainstRoot.sh";
@@ -46,6 +47,13 @@ function objectionTo(session: Session, home: NewHome, script: string): string | 
     ([, path = '']) => !samePath(path, home.path),
   );
   return other && `still acts on ${other[1]}, as the installer did not rewrite it`;
+}
+
+export function withObjections(session: Session, { home, rootScripts }: InstallResult): InstallResult['rootScripts'] {
+  return rootScripts.map((script) => {
+    const objection = script.ran ? undefined : objectionTo(session, home, script.path);
+    return objection ? { ...script, objection } : script;
+  });
 }
 
 function programFor(session: Session, script: string): Program {

@@ -4,7 +4,7 @@ import { readTextIfPresent } from '../../core/files.js';
 import { mountPointsBelow } from '../../core/mounts.js';
 import { canonical, isWithin, samePath } from '../../core/paths.js';
 import { lastLines } from '../../core/programs.js';
-import { contentLines, count, someOf } from '../../core/text.js';
+import { count, someOf } from '../../core/text.js';
 import { walkTree } from '../../core/tree.js';
 import { readStack, resourcesUsing } from '../../oracle/cluster.js';
 import { looksLikeDatabaseFile } from '../../oracle/database-files.js';
@@ -55,11 +55,11 @@ function oratabReasons({ settings: { oratab: file } }: Session, root: string): R
     const why = `it holds ${someOf(signs)}, and there is no ${file} to tell whether a database still uses it`;
     return each(signs.length > 0 ? [why] : [], 'Correct the oratab setting, or make that file, empty if need be.');
   }
-  const entries = parseOratab(text, file).entries.filter(({ path }) => isWithin(canonical(path), root));
-  const garbled = contentLines(text).filter(
-    (line) =>
-      parseOratab(line.text, file).entries.length === 0 &&
-      line.text.match(/\/[^\s:;,]*/g)?.some((path) => isWithin(canonical(path), root)),
+  const oratab = parseOratab(text, file);
+  const isInside = (path: string): boolean => isWithin(canonical(path), root);
+  const entries = oratab.entries.filter(({ path }) => isInside(path));
+  const garbled = oratab.skipped.filter(
+    (line) => line.text.includes(`${root}:`) || line.text.match(/\/[^\s:;,"']*/g)?.some(isInside),
   );
   return each(
     [

@@ -4,10 +4,11 @@ import { type Account, actAs, isRoot } from '../../core/accounts.js';
 import { refused } from '../../core/errors.js';
 import { canAccess, listIfPresent, makeDirectories } from '../../core/files.js';
 import type { Lock } from '../../core/locks.js';
-import { isMountPoint, mountPointsBelow } from '../../core/mounts.js';
+import { isMountPoint, isReadOnly, mountPointsBelow } from '../../core/mounts.js';
 import { canonical, onDisk, samePath } from '../../core/paths.js';
 import { count, someOf } from '../../core/text.js';
 import { walkTree } from '../../core/tree.js';
+import { baseHomeOf } from '../../oracle/facts.js';
 import type { Inventory } from '../../oracle/inventory.js';
 import { performRecorded } from '../history.js';
 import { describeHome, findHome, type Home, type HomeRef, soundInventory, unregistered } from '../homes.js';
@@ -21,6 +22,8 @@ import type { Step } from '../steps.js';
 import { emptyHome, removeIfEmpty } from './delete-home.js';
 import { checkUnused } from './in-use.js';
 import { findSiteFiles, savedDirectory, saveSiteFiles } from './site-files.js';
+
+const [SITE_FILE, SITE_FILES] = ['password, parameter or network file', 'password, parameter and network files'];
 
 export interface RemoveResult extends HomeChange {
   /** Where the home's password, parameter and network files are saved; null if it had none. */
@@ -42,7 +45,7 @@ export async function removeHome(session: Session, given: string): Promise<Remov
     let saved = findSiteFiles(root);
     const directory = savedDirectory(session, home.name);
     const save: Step = {
-      title: `Save ${count(saved.length, 'password, parameter or network file', 'password, parameter and network files')} in ${directory}`,
+      title: `Save ${saved.length > 0 ? count(saved.length, SITE_FILE, SITE_FILES) : `any ${SITE_FILES} that the hook leaves`} in ${directory}`,
       async run() {
         // A hook may have started something, or left files.
         if (before.length > 0) await checkRemoval(session, given);
@@ -50,6 +53,11 @@ export async function removeHome(session: Session, given: string): Promise<Remov
         if (saved.length > 0) saveSiteFiles(root, saved, directory);
       },
     };
+    const outside = home.readOnly && baseHomeOf(home, session.settings.oracleBase);
+    if (outside && existsSync(outside))
+      session.reporter.warn(
+        `${outside} holds this read-only home's network files and logs, and stays. A later home of that name would take them over.`,
+      );
     const change = await performRecorded(session, { action: 'home remove', image: home.image, home: home.name }, [
       ...before,
       ...(saved.length + before.length > 0 ? [save] : []),
@@ -105,6 +113,8 @@ function findRemovable(session: Session, inventory: Inventory, given: string): H
 
 /** Finding out half-way would leave a detached, broken home. */
 function checkDeletable(root: string): void {
+  if (isReadOnly(root))
+    throw refused('NOT_WRITABLE', `${root} is on a read-only file system.`, 'Mount that file system for writing.');
   if (isRoot()) return;
   const spared = ['lost+found', ...mountPointsBelow(root)];
   const WRITE_AND_ENTER = 3;

@@ -22,8 +22,8 @@ export interface ImageCheck {
   ok: boolean;
   /** A bare zip has only its CRCs. */
   checkedBy: 'sha256' | 'crc';
-  /** False where this host has `trustedKeys` and none of them vouches for the image. */
-  trusted: boolean;
+  /** Whether one of this host's `trustedKeys` vouches for the image. Null if it has none. */
+  trusted: boolean | null;
   problems: string[];
   /** The files in the image that are damaged. */
   files: string[];
@@ -55,7 +55,7 @@ export async function verifyImages(session: Session, name: string | undefined): 
 
 function failureOf(bad: ImageCheck[], all: ImageCheck[]): OhctlError {
   const isDamaged = ({ trusted, problems, files }: ImageCheck): boolean =>
-    problems.length + files.length > (trusted ? 0 : 1);
+    problems.length + files.length > (trusted === false ? 1 : 0);
   const sentences = bad.flatMap((check) => [
     ...(isDamaged(check) ? [`The image ${check.name} is damaged.`] : []),
     ...check.problems,
@@ -63,7 +63,7 @@ function failureOf(bad: ImageCheck[], all: ImageCheck[]): OhctlError {
   ]);
   const advice = [
     ...(bad.some(isDamaged) ? [RECREATE] : []),
-    ...(bad.some(({ trusted }) => !trusted) ? [SIGN_AGAIN] : []),
+    ...(bad.some(({ trusted }) => trusted === false) ? [SIGN_AGAIN] : []),
   ];
   return Object.assign(damaged('DAMAGED_IMAGE', sentences.join(' '), ...advice), { details: { images: all } });
 }
@@ -76,7 +76,7 @@ async function everyName({ catalog, store }: Session): Promise<string[]> {
 }
 
 async function verifyImage(session: Session, name: string, workers: Workers): Promise<ImageCheck> {
-  const check: ImageCheck = { name, ok: false, checkedBy: 'sha256', trusted: true, problems: [], files: [] };
+  const check: ImageCheck = { name, ok: false, checkedBy: 'sha256', trusted: null, problems: [], files: [] };
   const examine = async (zip: ZipFile, ranges: PackedRange[]): Promise<void> => {
     const results = await withProgress(session.reporter, `Checking ${name}`, unpackedSize(ranges), (advance) =>
       examineRanges(zip, ranges, workers, advance),
@@ -86,7 +86,7 @@ async function verifyImage(session: Session, name: string, workers: Workers): Pr
   await noting(check, async () => {
     const image = await findImage(session, name);
     await noting(check, () => checkTrusted(session, image));
-    check.trusted = check.problems.length === 0;
+    if (session.settings.trustedKeys.length > 0) check.trusted = check.problems.length === 0;
     if (image.sha256 !== null) return verifyRecorded(session, image, check, examine);
     check.checkedBy = 'crc';
     await withBareZip(session, image, ({ home }) => examine(home.zip, home.prepare().ranges));

@@ -1,6 +1,6 @@
 # The homes of a host. Each item takes:
 #   image or series   what must be present; a series gives its newest published image
-#   name              the home's name; the image's by default
+#   name              the home's name; the image's by default, which a series needs to move on
 #   state             present (default) or absent
 #   path, edition     as the flags of "ohctl home install"
 #   args              more flags, as a list
