@@ -1,5 +1,7 @@
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 const shared = {
   // Tests run what was built, as Node runs it: worker threads cannot load TypeScript.
@@ -9,9 +11,20 @@ const shared = {
   hookTimeout: 120_000,
 };
 
+const LONG = /\/(self-contained|kills|remote-stores|install|releases)\.test\.ts$/;
+
+/** A fresh clone has no record of durations, and a long file that starts last leaves the other cores idle. */
+class LongestFirst extends BaseSequencer {
+  async sort(files) {
+    return (await super.sort(files)).sort((a, b) => LONG.test(b.moduleId) - LONG.test(a.moduleId));
+  }
+}
+
 export default defineConfig({
   test: {
-    maxWorkers: '100%',
+    // Tests wait for disks and servers part of the time, so one more fills the cores.
+    maxWorkers: availableParallelism() + 1,
+    sequence: { sequencer: LongestFirst },
     projects: [
       {
         test: {

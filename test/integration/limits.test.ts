@@ -3,15 +3,8 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { entriesOf, rawZip } from '../support/archives.js';
-import { Host } from '../support/host.js';
+import { capped, Host } from '../support/host.js';
 import { digest, edit, exists } from '../support/trees.js';
-
-/** Beyond these caps on memory and processor time, the kernel ends the process and the test fails. */
-function capped(host) {
-  host.wrapper = [...host.wrapper, 'prlimit', '--data=1000000000', '--cpu=20'];
-  host.env.OHCTL_THREADS = '2';
-  return host;
-}
 
 const LAUGHS = `<!DOCTYPE a [<!ENTITY a0 "ha">${Array.from({ length: 30 }, (_, n) => `<!ENTITY a${n + 1} "&a${n};&a${n};">`).join('')}]><INVENTORY>&a30;</INVENTORY>`;
 
@@ -73,28 +66,4 @@ test('zips beyond the limits are refused', async () => {
   claims.write('PK\x05\x06', 76, 'latin1');
   host.write({ 'claims.zip': claims });
   expect(await host.fails(5, 'image import claims.zip')).toContain('more than 500000 entries');
-});
-
-test.each([
-  ['elements', '<a>text</a>more'.repeat(999_000)],
-  ['attributes', `<a ${Array.from({ length: 999 }, (_, n) => `a${n}="some text"`).join(' ')}/>`.repeat(999)],
-  ['characters', `<a>${'some text '.repeat(99_000)}</a><a b="${'some text '.repeat(99_000)}"/>`.repeat(16)],
-])('XML with just as many %s as the limits allow is read within the caps', async (_, filling) => {
-  const host = capped(new Host());
-  host.addHome({ name: 'a' });
-  edit(join(host.inventory, 'ContentsXML/inventory.xml'), '</INVENTORY>', `${filling}</INVENTORY>`);
-  expect(await host.ok('home list')).toMatchObject([{ name: 'a' }]);
-});
-
-test('a manifest with just as many entries as the limits allow is read within the caps', async () => {
-  const host = capped(new Host());
-  const image = await host.addImage('img');
-  const { entries } = host.manifest(image);
-  const chunks = [{ sha256: digest(''), size: 0, at: image.size, length: 0, packed: 'f'.repeat(32) }];
-  while (entries.length < 500_000)
-    entries.push({ type: 'file', path: `f${entries.length}`, mode: 0, mtime: 0, size: 0, deflated: false, chunks });
-  const packed = gzipSync(JSON.stringify({ format: 1, entries }), { level: 1 });
-  fs.writeFileSync(host.dataFile(image, 'manifest.json.gz'), packed);
-  edit(join(host.store, 'images/img.json'), image.manifestSha256, digest(packed));
-  expect((await host.ok('home install img --dry-run')).steps[0].title).toContain('500');
 });

@@ -143,3 +143,10 @@ export function installerSaw({ installerLog }) {
     identity: lines('identity')[0],
   };
 }
+
+/** Beyond these caps on memory and processor time, the kernel ends the process and the test fails. */
+export function capped(host) {
+  host.wrapper = [...host.wrapper, 'prlimit', '--data=1000000000', '--cpu=20'];
+  host.env.OHCTL_THREADS = '2';
+  return host;
+}
