@@ -1,12 +1,11 @@
 import { expect, test } from 'vitest';
-import { killAtEveryCall, SCENARIOS } from '../support/kills.js';
+import { killAtEveryCall, SCENARIOS, stepsOf } from '../support/kills.js';
 
-// Each step that counts ends in a rename or a link, or when deleting in a removal. The soak kills before every other change too.
+// The soak kills at every step, and between the other changes too.
 test.each(Object.keys(SCENARIOS))(
-  'after kill -9 at each step of %s, nothing is lost and the same command finishes the job',
+  'after kill -9 at every other step of %s, nothing is lost and the same command finishes the job',
   async (name) => {
-    const functions = ['renameSync', 'linkSync', ...(name === 'delete' ? ['rmSync'] : [])];
-    expect(await killAtEveryCall(SCENARIOS[name], functions)).toBeGreaterThan(2);
+    expect(await killAtEveryCall(SCENARIOS[name], stepsOf(name), 2)).toBeGreaterThan(1);
   },
 );
 

@@ -53,7 +53,7 @@ test.each([
   const host = new Host();
   const source = host.addHome({ name: 'a' }, { huge: prose(1000) });
   fs.truncateSync(join(source, 'huge'), 20e9);
-  const { child, done } = host.start('image create --home a');
+  const { child, done } = host.start('image create --home a', { OHCTL_THREADS: '2' });
   await until(() => exists(host.store, 'data') && fs.readdirSync(join(host.store, 'data')).length > 0);
   child.kill(signal);
   expect([(await done).status, fs.readdirSync(join(host.store, 'data')), await host.ok('image list')]).toEqual([

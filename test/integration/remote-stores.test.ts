@@ -105,6 +105,7 @@ async function builderAndServer(more) {
   const [builder, host] = [new Host(), new Host()];
   const image = await builder.addImage('img', {}, more);
   host.write({ store: { link: builder.store } });
+  host.env.OHCTL_THREADS = builder.env.OHCTL_THREADS;
   return { builder, host, image };
 }
 

@@ -76,6 +76,8 @@ export function sshSetUp() {
       'StrictModes=no',
       'UsePAM=no',
       'PidFile=none',
+      // Else each login would run the start-up files of whoever runs the tests.
+      `SetEnv=HOME=${at('')}`,
       'PasswordAuthentication=no',
       'Subsystem=sftp internal-sftp',
     ];

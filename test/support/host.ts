@@ -48,9 +48,16 @@ export class Host extends PracticeHost {
       PATH: process.env.PATH,
       HOME: root,
       OHCTL_CONFIG: this.settingsFile,
+      OHCTL_THREADS: '1',
       ...(!asRoot && { OHCTL_ROOT_SCRIPTS: 'print' }),
     };
     this.create();
+  }
+
+  /** A practice home is one batch of work, so a second thread is worth starting only once a large file joins it. */
+  addHome(spec, more = {}) {
+    if (Object.values(more).some((file) => (file.content ?? file).length > 100_000)) this.env.OHCTL_THREADS = '2';
+    return super.addHome(spec, more);
   }
 
   /** `args` is a list, or words with spaces between them. */

@@ -97,6 +97,9 @@ export async function killTrials({ before = [], prepare, command, over = 0, reac
   };
 }
 
+/** Each step that counts ends in a rename or a link, or when deleting in a removal. */
+export const stepsOf = (name) => ['renameSync', 'linkSync', ...(name === 'delete' ? ['rmSync'] : [])];
+
 /** Kills the command before every `stride`th call of these functions, and returns how many kills that made. */
 export async function killAtEveryCall(scenario, functions, stride = 1, signal = 'SIGKILL') {
   const trial = await killTrials(scenario);
