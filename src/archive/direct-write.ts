@@ -3,8 +3,14 @@
 import { closeSync, constants, openSync, type PathLike, write } from 'node:fs';
 import { promisify } from 'node:util';
 import { errnoOf } from '../core/errors.js';
-import { withFile, writeFully } from '../core/files.js';
+import { writeFully } from '../core/files.js';
 import { CHUNK_SIZE } from './batches.js';
+
+/** Below this size, waiting for the disk costs more than the copy. */
+export const DIRECT_FROM = 256 * 1024;
+
+/** A multiple of every block and page size. */
+const ALIGNMENT = 64 * 1024;
 
 const writeAsync = promisify(write);
 
@@ -12,35 +18,31 @@ const spare: Buffer[] = [];
 
 /** O_DIRECT needs aligned memory, and V8 maps whole pages for a resizable buffer. */
 const alignedBuffer = (): Buffer =>
-  spare.pop() ?? Buffer.from(new ArrayBuffer(CHUNK_SIZE, { maxByteLength: CHUNK_SIZE }), 0, CHUNK_SIZE);
+  Buffer.from(new ArrayBuffer(CHUNK_SIZE, { maxByteLength: CHUNK_SIZE }), 0, CHUNK_SIZE);
 
-interface Place {
-  file: PathLike;
-  flags: number;
-  mode: number;
-  offset: number;
-}
-
-/** Writes a full chunk while the thread goes on with its other task. `data` is free again as soon as the call returns. */
-export async function writeChunk(place: Place, data: Buffer): Promise<void> {
-  const copy = alignedBuffer();
-  data.copy(copy);
+/**
+ * Writes up to a chunk into `file`, which is open as `fd`, while the thread goes on with its other task.
+ * `data` is free again as soon as the call returns.
+ */
+export async function writeLarge(file: PathLike, fd: number, data: Buffer, offset: number): Promise<void> {
+  const buffer = spare.pop() ?? alignedBuffer();
+  const copy = buffer.subarray(0, data.copy(buffer));
   try {
-    if (await writeDirect(place, copy)) return;
-    withFile(place.file, place.flags, (fd) => writeFully(fd, copy, place.offset), place.mode);
+    const done = await writeDirect(file, copy.subarray(0, copy.length - (copy.length % ALIGNMENT)), offset);
+    writeFully(fd, copy.subarray(done), offset + done);
   } finally {
-    spare.push(copy);
+    spare.push(buffer);
   }
 }
 
-/** False if the file system has no direct writes, or took only a part: an ordinary write then succeeds or says why not. */
-async function writeDirect({ file, flags, mode, offset }: Place, data: Buffer): Promise<boolean> {
+/** Returns how much was written: nothing if the file system has no direct writes, and a part if it is full. */
+async function writeDirect(file: PathLike, data: Buffer, offset: number): Promise<number> {
   let fd: number | undefined;
   try {
-    fd = openSync(file, flags | constants.O_DIRECT, mode);
-    return (await writeAsync(fd, data, 0, data.length, offset)).bytesWritten === data.length;
+    fd = openSync(file, constants.O_WRONLY | constants.O_NOFOLLOW | constants.O_DIRECT);
+    return (await writeAsync(fd, data, 0, data.length, offset)).bytesWritten;
   } catch (error) {
-    if (errnoOf(error) === 'EINVAL' || errnoOf(error) === 'ENOTSUP') return false;
+    if (errnoOf(error) === 'EINVAL' || errnoOf(error) === 'ENOTSUP') return 0;
     throw error;
   } finally {
     if (fd !== undefined) closeSync(fd);

@@ -1,11 +1,10 @@
 import { closeSync, constants, openSync } from 'node:fs';
 import { attempt, explain } from '../core/errors.js';
-import { withFile, writeFully } from '../core/files.js';
+import { writeFully } from '../core/files.js';
 import { onDisk } from '../core/paths.js';
-import { CHUNK_SIZE } from './batches.js';
 import { asBuffer, release } from './codec.js';
 import { decodeRange, streamRange } from './decode.js';
-import { writeChunk } from './direct-write.js';
+import { DIRECT_FROM, writeLarge } from './direct-write.js';
 import type { PackedRange } from './ranges.js';
 import { finishFile } from './target-tree.js';
 import type { ZipHandle } from './zip-file.js';
@@ -19,14 +18,15 @@ const PRIVATE = 0o600;
 export async function writeRange(root: string, range: PackedRange, data: Buffer): Promise<void> {
   const { path, offset } = range;
   const file = onDisk(root, path);
-  const writeWhole = (fd: number): void => {
-    writeFully(fd, data, 0);
-    finishFile(fd, range);
-  };
   try {
-    if (offset === undefined) withFile(file, CREATE, writeWhole, PRIVATE);
-    else if (data.length < CHUNK_SIZE) withFile(file, WRITE, (fd) => writeFully(fd, data, offset), PRIVATE);
-    else await writeChunk({ file, flags: WRITE, mode: PRIVATE, offset }, data);
+    const fd = openSync(file, offset === undefined ? CREATE : WRITE, PRIVATE);
+    try {
+      if (data.length < DIRECT_FROM) writeFully(fd, data, offset ?? 0);
+      else await writeLarge(file, fd, data, offset ?? 0);
+      if (offset === undefined) finishFile(fd, range);
+    } finally {
+      closeSync(fd);
+    }
   } catch (error) {
     throw explain(error, `write ${root}/${path}`);
   }

@@ -1,6 +1,7 @@
-import { lstatSync } from 'node:fs';
+import { constants, lstatSync } from 'node:fs';
 import { orUndefined } from '../../core/errors.js';
-import { onDisk } from '../../core/paths.js';
+import { canAccess } from '../../core/files.js';
+import { encodeName, onDisk } from '../../core/paths.js';
 import { namesIn } from '../../core/tree.js';
 import { isModeFromRoot } from '../../oracle/drift-rules.js';
 import type { Baseline } from './baseline.js';
@@ -12,17 +13,29 @@ import { pathIn, timeOf, unwatchedFinder } from './survey.js';
  */
 export function looksUntouched(root: string, baseline: Baseline): boolean {
   const check = (): boolean => {
-    const stirred = stirredDirectories(root, baseline);
+    const stirred = inDirectory(root, () => stirredDirectories(baseline));
     return stirred !== undefined && !hasGained(root, baseline, stirred);
   };
   return orUndefined(check) ?? false;
 }
 
+/** Spares the kernel walking the home's own path again for each entry. */
+function inDirectory<T>(directory: string, work: () => T): T {
+  const before = orUndefined(() => process.cwd()) ?? '/';
+  process.chdir(directory);
+  try {
+    return work();
+  } finally {
+    // After su, the way back may be closed.
+    process.chdir(canAccess(before, constants.X_OK) ? before : '/');
+  }
+}
+
 /** The directories with a new time. Undefined if anything else differs. */
-function stirredDirectories(root: string, { paths, modes, sizes, times }: Baseline): string[] | undefined {
+function stirredDirectories({ paths, modes, sizes, times }: Baseline): string[] | undefined {
   const stirred: string[] = [];
   const alike = paths.every((path, at) => {
-    const stats = lstatSync(onDisk(root, path));
+    const stats = lstatSync(path.isWellFormed() ? path : encodeName(path));
     if (stats.mode !== modes[at] && !(stats.isFile() && isModeFromRoot(path, stats.mode & 0o7777))) return false;
     const hasItsTime = timeOf(stats) === times[at];
     if (!stats.isDirectory()) return hasItsTime && (!stats.isFile() || stats.size === sizes[at]);
