@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
 import { Config, run, settings } from '@oclif/core';
-import { explain, type OhctlError, orUndefined, usage } from '../core/errors.js';
+import { explain, type OhctlError, usage } from '../core/errors.js';
 import { didYouMean } from '../core/spelling.js';
 import { printable } from '../core/text.js';
 import { print } from './output.js';
@@ -79,11 +79,14 @@ function nearCommands(typed: string, commands: string[]): string[] {
 }
 
 function report({ code, message, suggestions, details }: OhctlError, asJson: boolean): void {
-  const printJson = (): boolean => {
-    print(`${JSON.stringify({ error: { code, message, suggestions, ...details } }, null, 2)}\n`);
-    return true;
-  };
-  if (asJson && orUndefined(printJson)) return;
+  if (asJson) {
+    try {
+      print(`${JSON.stringify({ error: { code, message, suggestions, ...details } }, null, 2)}\n`);
+      return;
+    } catch {
+      // Standard output is full, so the failure is told on standard error.
+    }
+  }
   process.stderr.write(
     [`Error: ${message}`, ...suggestions.map((text) => `  ${text}`)].map((line) => `${printable(line)}\n`).join(''),
   );

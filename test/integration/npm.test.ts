@@ -1,11 +1,11 @@
 // The build's way of calling npm, against a registry on loopback.
 import { execFileSync } from 'node:child_process';
-import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { CHECKOUT, start } from '../support/host.js';
+import { listen } from '../support/servers.js';
 import { noise, scratch } from '../support/trees.js';
 
 /** Serves the package "sample", and cuts the first `cuts` answers short. */
@@ -23,11 +23,9 @@ async function registry(cuts) {
     response.writeHead(200, { 'content-length': body.length });
     if (answers++ >= cuts) response.end(body);
     else response.write(body.subarray(0, 20), () => setTimeout(() => response.destroy(), 50));
-  }).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
+  });
 
-  const flags = [`--registry=http://127.0.0.1:${server.address().port}`, `--cache=${directory}/cache`];
+  const flags = [`--registry=http://127.0.0.1:${await listen(server)}`, `--cache=${directory}/cache`];
   const script = `import { npm } from '${CHECKOUT}scripts/npm.js'; console.log(npm(process.argv.slice(1)));`;
   return (spec) =>
     start([process.execPath, '--input-type=module', '-e', script, 'pack', spec, '--no-update-notifier', ...flags], {

@@ -182,6 +182,8 @@ test.each(Object.keys({ ...EDITED(), ...OTHERS() }))(
   'a damaged %s gives a result or a clear refusal, and never a crash',
   async (name) => {
     const [sample, parse] = { ...EDITED(), ...OTHERS() }[name];
+    // A server's bad answer is the store's failure, not the user's input.
+    const exitCodes = name === 'WebDAV listing' ? [8] : [2, 5];
     const damage = (bytes, { at, insert, cut }) => {
       const place = at % (bytes.length + 1);
       return Buffer.concat([bytes.subarray(0, place), insert, bytes.subarray(place + (cut ?? insert.length))]);
@@ -192,7 +194,7 @@ test.each(Object.keys({ ...EDITED(), ...OTHERS() }))(
         (error) => error,
       );
       expect(
-        refusal === null || (refusal instanceof OhctlError && [2, 5, 8].includes(refusal.exitCode)),
+        refusal === null || (refusal instanceof OhctlError && exitCodes.includes(refusal.exitCode)),
         refusal?.stack,
       ).toBe(true);
     });

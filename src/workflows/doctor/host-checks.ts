@@ -36,6 +36,16 @@ export const settings: Check = (session) => {
   return orFine(findings, `Homes will belong to ${owner.name}, with the Oracle base ${oracleBase}.`);
 };
 
+async function ifUnwritable(place: { checkWritable(): Promise<void> }, consequence: string): Promise<Finding[]> {
+  try {
+    await place.checkWritable();
+    return [];
+  } catch (error) {
+    const { message, suggestions } = explain(error);
+    return [warning(`${message} ${consequence}`, suggestions.join(' '))];
+  }
+}
+
 export const store: Check = async ({ store: images }) => {
   const findings: Finding[] = [];
   // A mistyped place, or a share that is not mounted, looks just like a new store.
@@ -46,12 +56,7 @@ export const store: Check = async ({ store: images }) => {
         'If it should hold some, check the store setting, and that it is mounted. Otherwise "ohctl image create" starts it.',
       ),
     );
-  await images.checkWritable().catch((error) => {
-    const { message, suggestions } = explain(error);
-    findings.push(
-      warning(`${message} This user cannot create images there; installing needs no writing.`, suggestions.join(' ')),
-    );
-  });
+  findings.push(...(await ifUnwritable(images, 'This user cannot create images there; installing needs no writing.')));
   return orFine(findings, `${images.location} can be read and written.`);
 };
 
@@ -60,10 +65,7 @@ export const catalog: Check = async (session) => {
   const findings = broken.map(({ error }) =>
     warning(error.message, 'Restore that record, or create the image again with --force.'),
   );
-  await session.catalog.checkWritable().catch((error) => {
-    const { message, suggestions } = explain(error);
-    findings.push(warning(`${message} Installs will work, but will not be recorded.`, suggestions.join(' ')));
-  });
+  findings.push(...(await ifUnwritable(session.catalog, 'Installs will work, but will not be recorded.')));
   return orFine(findings, `${session.catalog.location} lists ${count(records.length + oldRows.length, 'image')}.`);
 };
 

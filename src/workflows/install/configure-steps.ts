@@ -78,12 +78,13 @@ function relinkStep(session: Session, home: NewHome, rac: boolean, lock: Lock | 
       const needed = targetsNeeded(wish, current());
       if (needed.length === 0 && !home.receipt.relinking) return;
       await home.note({ relinking: true });
-      session.reporter.step(`Relinking: ${[...needed, 'ioracle'].join(' ')}`);
+      const made = [...needed, 'ioracle'].join(' ');
+      session.reporter.step(`Relinking: ${made}`);
       const advice = "ohctl's log has all that make printed.";
       await session.programs.succeed(
         { ...program(needed), onStart: (pid) => lock?.shareWith(pid) },
         'RELINK_FAILED',
-        `The relink (${[...needed, 'ioracle'].join(' ')})`,
+        `The relink (${made})`,
         advice,
       );
       const without = needed.filter((target) => contradicts(target, current()));

@@ -1,7 +1,7 @@
 import { constants, lstatSync } from 'node:fs';
 import { orUndefined } from '../../core/errors.js';
 import { canAccess } from '../../core/files.js';
-import { encodeName, onDisk } from '../../core/paths.js';
+import { onDisk } from '../../core/paths.js';
 import { namesIn } from '../../core/tree.js';
 import { isModeFromRoot } from '../../oracle/drift-rules.js';
 import type { Baseline } from './baseline.js';
@@ -35,7 +35,7 @@ function inDirectory<T>(directory: string, work: () => T): T {
 function stirredDirectories({ paths, modes, sizes, times }: Baseline): string[] | undefined {
   const stirred: string[] = [];
   const alike = paths.every((path, at) => {
-    const stats = lstatSync(path.isWellFormed() ? path : encodeName(path));
+    const stats = lstatSync(onDisk('.', path));
     if (stats.mode !== modes[at] && !(stats.isFile() && isModeFromRoot(path, stats.mode & 0o7777))) return false;
     const hasItsTime = timeOf(stats) === times[at];
     if (!stats.isDirectory()) return hasItsTime && (!stats.isFile() || stats.size === sizes[at]);
