@@ -7,6 +7,7 @@ import { PracticeHost } from '../dist/demo/practice-host.js';
 import { sortedBugs } from '../dist/oracle/patches/fix-sets.js';
 import { unknownFacts } from '../dist/records/images.js';
 import { realUpdate, SAMPLES } from '../test/support/real-bugs.js';
+import { reportOf } from './reports.js';
 import { atMost } from './timing.js';
 
 const BARE = fileURLToPath(new URL('read-catalog.cjs', import.meta.url));
@@ -49,34 +50,17 @@ function imagesOf(total) {
 }
 
 /** Each host has three homes, and five databases in two of them. Every third home is hand-made. */
-function reportOf(host, slot, { record, fixes }) {
-  const database = {
-    uniqueName: null,
-    managedBy: 'oratab',
-    running: true,
-    role: 'PRIMARY',
-    sqlPatch: 'current',
-    checkedAt: null,
-  };
-  const origin =
-    host % 3 === 0 ? { image: null, imageSha256: null } : { image: record.name, imageSha256: record.sha256 };
-  return {
-    ...{
-      format: 1,
-      host: `h${host}`,
-      name: record.name,
-      path: `/u01/${record.name}`,
-      kind: 'database',
-      version: record.version,
-      edition: null,
-    },
-    ...origin,
-    patchIds: record.patches.map(({ id }) => id),
+function homeOf(host, slot, { record, fixes }) {
+  const { name, version, patches } = record;
+  const report = reportOf(`h${host}`, name, {
+    databases: [3, 2, 0][slot],
+    prefix: `DB${slot}`,
+    version,
+    patchIds: patches.map(({ id }) => id),
     fixes: fixes.name,
-    databases: [],
-    databaseStates: Array.from({ length: [3, 2, 0][slot] }, (_, at) => ({ name: `DB${slot}${at}`, ...database })),
-    ...{ verifiedAt: null, drift: null, reportedAt: new Date().toISOString() },
-  };
+    ...(host % 3 !== 0 && { image: name, imageSha256: record.sha256 }),
+  });
+  return { [`homes/h${host}/${name}.json`]: report };
 }
 
 function fleetOf(root, hosts, total) {
@@ -88,10 +72,7 @@ function fleetOf(root, hosts, total) {
     for (const text of [fixes.text, ...fixes.lists]) files[`fixes/${sha256(text)}.json`] = text;
     files[`fixes/image-${record.sha256}.json`] = fixes.text;
   }
-  for (let at = 0; at < 3 * hosts; at++) {
-    const report = reportOf(Math.floor(at / 3), at % 3, images[at % total]);
-    files[`homes/${report.host}/${report.name}.json`] = JSON.stringify(report);
-  }
+  for (let at = 0; at < 3 * hosts; at++) Object.assign(files, homeOf(Math.floor(at / 3), at % 3, images[at % total]));
   host.write(files, join(host.root, 'store'));
   return host;
 }

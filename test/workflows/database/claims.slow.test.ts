@@ -3,7 +3,8 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { DatabaseHost, NEW, newSid, OLD, quarter } from '../../support/databases.js';
-import { exists, read, until } from '../../support/trees.js';
+import { held } from '../../support/held.js';
+import { read, until } from '../../support/trees.js';
 
 const ONE_OFF = { id: '30000001', description: 'A fix', bugs: ['30000001'] };
 const hasWarning = ({ warnings }, text) => warnings.some((warning) => warning.includes(text));
@@ -89,16 +90,8 @@ test.each([
   expect((await host.ok('fleet status')).databases[0].move).toEqual(move);
 });
 
-async function hanging(host, command, fault) {
-  fs.rmSync(join(host.root, 'hanging'), { force: true });
-  host.fault(fault);
-  const running = host.start(command);
-  await until(() => exists(host.root, 'hanging'));
-  return running;
-}
-
 async function killedAt(host, command, fault) {
-  const { child, done } = await hanging(host, command, fault);
+  const { child, done } = await held(host, command, fault);
   child.kill('SIGKILL');
   host.fault('');
   await done;
@@ -108,7 +101,7 @@ test('Ctrl-C while an unfinished move is reversed leaves the database up', async
   const { host, db, old, next, move, back } = quarter();
   await killedAt(host, move, 'hang-startup');
   await until(() => db.runsFrom() === next && /OPEN/.test(read(db.directory, 'instance')));
-  const { child, done, output } = await hanging(host, back, 'hang-shutdown');
+  const { child, done, output } = await held(host, back, 'hang-shutdown');
   child.kill('SIGINT');
   await until(() => output.stderr.includes('waits for the shutdown'));
   host.fault('');

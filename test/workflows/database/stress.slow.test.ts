@@ -4,20 +4,11 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { shellQuote } from '#dist/core/text/text.js';
 import { DatabaseHost, NEW, OLD, quarter } from '../../support/databases.js';
+import { held } from '../../support/held.js';
 import { start } from '../../support/host.js';
 import { moveFillTrials } from '../../support/move-fills.js';
 import { isRealRoot, privateSystem } from '../../support/namespace.js';
 import { exists, read, until } from '../../support/trees.js';
-
-/** Starts a command, and returns once it hangs at that fault. */
-async function held(host, command, fault, env = {}) {
-  fs.rmSync(join(host.root, 'hanging'), { force: true });
-  host.fault(fault);
-  const running = host.start(command, env);
-  await until(() => exists(host.root, 'hanging') || running.child.exitCode !== null);
-  expect(running.child.exitCode, running.output.stderr).toBe(null);
-  return running;
-}
 
 /** A hook that hangs like the practice programs do. */
 function hangingHook(host) {
