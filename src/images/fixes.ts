@@ -10,7 +10,7 @@ import { hasAllOf, toFixSet } from '../oracle/patches/fix-sets.js';
 import { readFixers } from '../oracle/patches/fixes.js';
 import { patchesWithout } from '../oracle/patches/patches.js';
 import type { SurveyedHome } from '../oracle/patches/survey.js';
-import { nameOfImageFixes } from '../records/fix-lists.js';
+import { FIXES_NOT_REPORTED, nameOfImageFixes } from '../records/fix-lists.js';
 import type { Image, ImageRecord } from '../records/images.js';
 import type { HomeReport } from '../records/reports.js';
 import type { Session } from '../runbook/session.js';
@@ -60,10 +60,7 @@ export class KnownFixes {
     return homes.map(({ host, path, version, fixes }) => {
       const [name, set] = [`${host}:${path}`, sets.get(fixes ?? '')];
       if (set && version) return { name, version, set };
-      return {
-        name,
-        problem: 'Its host has not reported its fixes. Upgrade ohctl there, and run "ohctl catalog sync".',
-      };
+      return { name, problem: FIXES_NOT_REPORTED };
     });
   }
 

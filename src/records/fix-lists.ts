@@ -20,3 +20,6 @@ export const formatBugList = (bugs: readonly number[]): string => JSON.stringify
 
 /** Under this name, the catalog has the fix set of an image. Records of earlier releases have no field for it. */
 export const nameOfImageFixes = (zipDigest: string): string => `image-${zipDigest}`;
+
+export const FIXES_NOT_REPORTED =
+  'Its host has not reported its fixes. Upgrade ohctl there, and run "ohctl catalog sync".';

@@ -9,10 +9,9 @@ const Text = v.nullable(v.string());
 const Name = v.pipe(v.union([v.string(), v.number()]), v.transform(String));
 /** Ansible's -e gives every value as text. */
 const Count = v.pipe(Name, v.regex(/^\d+$/, 'It must be a whole number'), v.transform(Number));
-const Switch = v.pipe(
-  v.union([v.boolean(), Name]),
-  v.transform((value) => /^(true|yes|on|y|t|1)$/i.test(String(value))),
-);
+/** Ansible's spellings of true. */
+export const meansYes = (value: boolean | string): boolean => /^(true|yes|on|y|t|1)$/i.test(String(value));
+const Switch = v.pipe(v.union([v.boolean(), Name]), v.transform(meansYes));
 
 const NodeSchema = v.object({ host: v.string(), uniqueName: Text, nodes: Words, running: v.boolean() });
 /** A cluster database, as one of its nodes sees it. */
@@ -156,3 +155,6 @@ export type WindowDatabase = MaintenanceWindow['databases'][number];
 
 export const jobId = (kind: Job['kind'], { name, host }: { name: string; host: string }): string =>
   `${kind} ${name} on ${host}`;
+
+export const hasRunningJobs = ({ startedAt, results }: MaintenanceWindow): boolean =>
+  Object.keys(startedAt).some((job) => !(job in results));

@@ -63,3 +63,10 @@ export function timestamp(): string {
 
 /** An order that does not depend on the locale. */
 export const compareText = (a: string, b: string): number => Number(a > b) - Number(a < b);
+
+/** A pattern for any of these texts, taken literally. The longest wins, and an empty list matches nothing. */
+export const patternForAny = (texts: Iterable<string>): string =>
+  [...texts]
+    .sort((a, b) => b.length - a.length)
+    .map((text) => text.replace(/\W/g, '\\$&'))
+    .join('|') || '(?!)';

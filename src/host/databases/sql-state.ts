@@ -77,9 +77,6 @@ export function judgeContainers(
   });
 }
 
-export const needsDatapatch = ({ sqlPatch }: { sqlPatch: SqlState | null }): boolean =>
-  sqlPatch === 'pending' || sqlPatch === 'failed';
-
 /** Such as "SALES (pending: apply 35643107)". */
 export function describeSqlWork(containers: readonly ContainerState[]): string {
   const describe = (container: ContainerState): string => {

@@ -44,7 +44,7 @@ export function localNodeIn(nodes: readonly string[]): string {
   return nodes.find(isLocalNode) ?? shortName(hostname());
 }
 
-const shortName = (name: string): string => name.split('.')[0]?.toLowerCase() ?? '';
+export const shortName = (name: string): string => name.split('.')[0]?.toLowerCase() ?? '';
 
 export const isLocalNode = (node: string): boolean => shortName(node) === shortName(hostname());
 

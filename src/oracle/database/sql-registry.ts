@@ -9,6 +9,9 @@ import { readAppliedPatches } from '../patches/patches.js';
 export const SQL_STATES = ['failed', 'pending', 'unknown', 'current'] as const;
 export type SqlState = (typeof SQL_STATES)[number];
 
+export const needsDatapatch = ({ sqlPatch }: { sqlPatch: string | null }): boolean =>
+  sqlPatch === 'pending' || sqlPatch === 'failed';
+
 export const worstOf = (states: readonly SqlState[]): SqlState =>
   SQL_STATES.find((state) => states.includes(state)) ?? 'unknown';
 

@@ -1,11 +1,11 @@
 import { groupBy } from '../../core/lists.js';
 import { count, printable, someOf } from '../../core/text/text.js';
+import { needsDatapatch } from '../../oracle/database/sql-registry.js';
 import { isStandby } from '../../records/data-guard.js';
 import {
   DATABASE_STATES,
   type FleetDatabase,
   isCurrent,
-  needsSql,
   statesOf,
   worstFirst,
 } from '../../workflows/fleet/databases.js';
@@ -33,7 +33,7 @@ export function databaseStateOf(
 ): 'moving' | 'failed' | 'behind' | 'unpatched' | 'current' | 'unjudged' {
   if (database.move) return database.move.state === 'moving' ? 'moving' : 'failed';
   if (database.standing === 'behind') return 'behind';
-  return needsSql(database) ? 'unpatched' : (database.standing ?? 'unjudged');
+  return needsDatapatch(database) ? 'unpatched' : (database.standing ?? 'unjudged');
 }
 
 /** Such as "2 images, 97 days". */
@@ -52,7 +52,7 @@ export function ageOf({ ageDays, isOld }: FleetDatabase): string | null {
 export function fixAnswerOf(database: FleetDatabase): string | null {
   const { hasFix: has, sqlPatch } = database;
   if (has === undefined) return null;
-  if (has === null) return needsSql(database) ? `unknown (SQL ${sqlPatch})` : 'unknown';
+  if (has === null) return needsDatapatch(database) ? `unknown (SQL ${sqlPatch})` : 'unknown';
   if (!has) return 'no';
   return sqlPatch === 'current' ? 'yes' : 'yes (SQL not checked)';
 }

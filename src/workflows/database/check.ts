@@ -7,12 +7,13 @@ import {
   readJournal,
   recoveryCommands,
 } from '../../host/databases/journal.js';
-import { needsDatapatch, readDatabaseHome } from '../../host/databases/sql-state.js';
+import { readDatabaseHome } from '../../host/databases/sql-state.js';
 import { amendStatus } from '../../host/databases/status.js';
 import type { DatabaseView } from '../../host/databases/view.js';
 import { examineDatabase, viewOf } from '../../host/databases/view.js';
 import { findCluster } from '../../host/homes/grid.js';
 import { reportHomes } from '../../host/reports.js';
+import { needsDatapatch } from '../../oracle/database/sql-registry.js';
 import { isFinished } from '../../records/journal.js';
 import type { RestartAnswer } from '../../records/reports.js';
 import type { CheckResult } from '../../runbook/checks.js';

@@ -1,3 +1,4 @@
+import { needsDatapatch } from '../../oracle/database/sql-registry.js';
 import { daysBetween } from '../../oracle/patches/age.js';
 import type { FixSet } from '../../oracle/patches/fix-sets.js';
 import { hasFix, patchDateOf } from '../../oracle/patches/fix-sets.js';
@@ -61,11 +62,8 @@ export interface Questions {
 
 const DAY = 86_400_000;
 
-export const needsSql = ({ sqlPatch }: Pick<FleetDatabase, 'sqlPatch'>): boolean =>
-  sqlPatch === 'pending' || sqlPatch === 'failed';
-
 export const isCurrent = (database: FleetDatabase): boolean =>
-  database.standing === 'current' && !needsSql(database) && !database.move;
+  database.standing === 'current' && !needsDatapatch(database) && !database.move;
 
 export const wouldNotRestart = ({ restart }: Pick<FleetDatabase, 'restart'>): boolean => restart?.ok === false;
 
@@ -96,7 +94,7 @@ export function statesOf(database: FleetDatabase): DatabaseState[] {
     old: database.isOld,
     'no-restart': wouldNotRestart(database),
     behind: database.standing === 'behind',
-    unpatched: needsSql(database),
+    unpatched: needsDatapatch(database),
     unjudged: database.standing === null,
     current: isCurrent(database),
   };
@@ -139,7 +137,7 @@ export function judgeDatabases(
           ...report,
           ...ofHome,
           // A fix with SQL is only whole once datapatch has run.
-          ...(isInHome !== undefined && { hasFix: isInHome && needsSql(report) ? null : isInHome }),
+          ...(isInHome !== undefined && { hasFix: isInHome && needsDatapatch(report) ? null : isInHome }),
           move: judgeMove(report.move, questions),
           mixedWith: [],
           fix: commandFor(report, home, judgement, homes),
@@ -148,7 +146,11 @@ export function judgeDatabases(
       );
     });
   });
-  return withStandbysFirst(withMixedLevels(judged));
+  const partnersOf = partnerFinder(judged);
+  return judged.map((database) => {
+    const partners = partnersOf(database);
+    return { ...database, mixedWith: onOtherLevels(database, partners), ...afterStandbys(database, partners) };
+  });
 }
 
 type OfHome = Omit<FleetDatabase, keyof DatabaseReport | 'host' | 'hasFix' | 'mixedWith' | 'fix' | 'waitsFor'>;
@@ -204,36 +206,27 @@ function commandFor(
   const isCalledOff = reason === 'retired image' && record && !(newest && byAge(newest, record) > 0);
   if (isCalledOff) return `${move} --back --only-from-image ${shellQuote(home.image as string)}`;
   if (reason) return moveCommand(report.name, newest, homes);
-  return needsSql(report) ? patchCommand(report) : null;
+  return needsDatapatch(report) ? patchCommand(report) : null;
 }
 
-function withMixedLevels(databases: FleetDatabase[]): FleetDatabase[] {
-  const partnersOf = partnerFinder(databases);
-  return databases.map((database) => {
-    const others = partnersOf(database).filter(
-      ({ version, month }) => version !== database.version || month !== database.month,
-    );
-    return others.length > 0
-      ? { ...database, mixedWith: others.map(({ name, host, version }) => ({ name, host, version })) }
-      : database;
-  });
-}
+const onOtherLevels = (database: FleetDatabase, partners: readonly FleetDatabase[]): FleetDatabase['mixedWith'] =>
+  partners
+    .filter(({ version, month }) => version !== database.version || month !== database.month)
+    .map(({ name, host, version }) => ({ name, host, version }));
 
-function withStandbysFirst(databases: FleetDatabase[]): FleetDatabase[] {
-  const partnersOf = partnerFinder(databases);
-  return databases.map((database) => {
-    if (database.role !== 'PRIMARY' || !database.fix || !database.members?.length) return database;
-    const isBack = database.fix.includes(' --back ');
-    const standbys = partnersOf(database).filter(
-      (other) => other.standing === 'behind' && mustMoveBefore(other, database, isBack),
-    );
-    const waitsFor = standbys.map(({ name, host }) => ({ name, host }));
-    // The move of a primary with standbys runs no datapatch.
-    const patch = database.reason ? ` && ${patchCommand(database)}` : '';
-    const first =
-      waitsFor.length > 0 ? ` # after ${someOf(waitsFor.map(({ name, host }) => `${name} on ${host}`))}` : '';
-    return { ...database, waitsFor, fix: database.fix + patch + first };
-  });
+/** The command of a primary that has standbys. Undefined for any other database. */
+function afterStandbys(
+  database: FleetDatabase,
+  partners: readonly FleetDatabase[],
+): Pick<FleetDatabase, 'waitsFor' | 'fix'> | undefined {
+  if (database.role !== 'PRIMARY' || !database.fix || !database.members?.length) return undefined;
+  const isBack = database.fix.includes(' --back ');
+  const standbys = partners.filter((other) => other.standing === 'behind' && mustMoveBefore(other, database, isBack));
+  const waitsFor = standbys.map(({ name, host }) => ({ name, host }));
+  // The move of a primary with standbys runs no datapatch.
+  const patch = database.reason ? ` && ${patchCommand(database)}` : '';
+  const first = waitsFor.length > 0 ? ` # after ${someOf(waitsFor.map(({ name, host }) => `${name} on ${host}`))}` : '';
+  return { waitsFor, fix: database.fix + patch + first };
 }
 
 /** All that the first release of ohctl reports. Its list has ASM too, and the lines that people add for oraenv. */

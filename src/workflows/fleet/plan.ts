@@ -3,6 +3,7 @@ import { printable, someOf, timestamp } from '../../core/text/text.js';
 import { FORMAT } from '../../records/documents.js';
 import { rowsOfEvents } from '../../records/history.js';
 import type { Job, JobResult, MaintenanceWindow, Opening, Turn } from '../../records/window.js';
+import { hasRunningJobs } from '../../records/window.js';
 import type { Session } from '../../runbook/session.js';
 import { resultOfJob } from './window/answers.js';
 import { readBack } from './window/declaration.js';
@@ -36,17 +37,18 @@ export async function openWindow(session: Session, opening: Opening): Promise<Op
   const { refusals, ...plan } = planWindow(opening, estimateFrom(rowsOfEvents(events)));
   const { parallel, maxFailures, message } = opening;
   const window: MaintenanceWindow = {
-    ...{
-      format: FORMAT,
-      id: timestamp(),
-      openedAt: now,
-      until,
-      message,
-      isBack: readBack(opening.back).isBack,
-      parallel,
-      maxFailures,
-    },
-    ...{ ...plan, startedAt: {}, results: {}, lastTurn: { turn: 0, started: [], lines: [] } },
+    format: FORMAT,
+    id: timestamp(),
+    openedAt: now,
+    until,
+    message,
+    isBack: readBack(opening.back).isBack,
+    parallel,
+    maxFailures,
+    ...plan,
+    startedAt: {},
+    results: {},
+    lastTurn: { turn: 0, started: [], lines: [] },
   };
   if (refusals.length === 0 && !session.dryRun) writeWindow(session, window);
   const jobs = plan.jobs.map(({ id, host, argv }) => ({ id, host, argv }));
@@ -102,8 +104,7 @@ export function takeTurn(session: Session, { window: id, turn, ended }: Turn): T
     writeWindow(session, window);
   }
   const { started, lines } = window.lastTurn;
-  const isOver = Object.keys(window.startedAt).every((job) => job in window.results);
-  if (!isOver) return { start: started, lines };
+  if (hasRunningJobs(window)) return { start: started, lines };
   const result = resultOfWindow(window);
   return { start: started, lines: [...lines, ...describeWhatIsLeft(result)], result };
 }

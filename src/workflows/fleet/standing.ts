@@ -5,6 +5,7 @@ import { seriesOf } from '../../images/series.js';
 import type { FixSet } from '../../oracle/patches/fix-sets.js';
 import { hasAllOf } from '../../oracle/patches/fix-sets.js';
 import { compareUpdates, releaseNameOf } from '../../oracle/patches/levels.js';
+import { FIXES_NOT_REPORTED } from '../../records/fix-lists.js';
 import type { ImageRecord } from '../../records/images.js';
 import type { HomeReport } from '../../records/reports.js';
 
@@ -56,11 +57,7 @@ export function judgeHome(home: HomeReport, target: Target, fixes: FixesOf): Jud
   // The digest proves what was installed, and the patch numbers that nothing was rolled back since.
   if (home.imageSha256 === newest.sha256 && newest.patches.every(({ id }) => home.patchIds.includes(id)))
     return current;
-  return unjudged(
-    own
-      ? `The fixes of ${newest.name} cannot be read.`
-      : 'Its host has not reported its fixes. Upgrade ohctl there, and run "ohctl catalog sync".',
-  );
+  return unjudged(own ? `The fixes of ${newest.name} cannot be read.` : FIXES_NOT_REPORTED);
 }
 
 const isPublished = ({ state }: ImageRecord): boolean => state === 'published';

@@ -1,10 +1,11 @@
 import { groupBy, remembered } from '../../core/lists.js';
 import { byAge } from '../../images/find.js';
+import { needsDatapatch } from '../../oracle/database/sql-registry.js';
 import type { ImageRecord } from '../../records/images.js';
 import type { HomeReport } from '../../records/reports.js';
 import { isInUse } from '../../records/reports.js';
 import type { FleetDatabase, Questions } from './databases.js';
-import { judgeDatabases, lacksFix, needsSql, wouldNotRestart } from './databases.js';
+import { judgeDatabases, lacksFix, wouldNotRestart } from './databases.js';
 import { type FleetGrid, judgeGrid } from './grid.js';
 import type { FleetFixes } from './standing.js';
 import { homeJudge, targetFinder } from './standing.js';
@@ -165,7 +166,7 @@ export function judgeFleet(
       behind,
       drifted: homes.filter(({ drift }) => drift).map(({ name }) => name),
       databasesBehind: namesOf(({ standing }) => standing === 'behind'),
-      sqlOwed: namesOf(needsSql),
+      sqlOwed: namesOf(needsDatapatch),
       wouldNotRestart: namesOf(wouldNotRestart),
       tooOld: namesOf(({ isOld }) => isOld),
       withoutFix: namesOf(lacksFix),

@@ -111,7 +111,12 @@ export async function planGridSwitch(session: Session, request: PlanRequest): Pr
 
   const release = releaseOf(to.version);
   const plan: Switch = {
-    ...{ note, state, scripts, switchState, owner: to.owner, hasRootModes: hasRootModes(to.path) },
+    note,
+    state,
+    scripts,
+    switchState,
+    owner: to.owner,
+    hasRootModes: hasRootModes(to.path),
     lackingFiles: networkFilesLacking(from.path, to.path),
     filesLackingInOld: networkFilesLacking(to.path, from.path),
     runningSids: host.databases.filter(({ instances }) => instances.length > 0).map(({ name }) => name),

@@ -1,4 +1,5 @@
 import { remembered } from '../../core/lists.js';
+import { patternForAny } from '../../core/text/text.js';
 import { parseTranscript } from '../../oracle/database/sqlplus.js';
 import type { RawAnswer } from './readers.js';
 
@@ -113,11 +114,11 @@ export function anonymise(answers: readonly RawAnswer[], sids: readonly string[]
   const substitutes = new Map<string, string>();
   for (const [kind, list] of Object.entries(names))
     for (const name of list) remembered(substitutes, name.toLowerCase(), () => `${kind}${substitutes.size + 1}`);
-  const choices = [...substitutes.keys()]
-    .sort((a, b) => b.length - a.length)
-    .map((name) => name.replace(/\W/g, '\\$&'));
   // Oracle puts a SID inside the names of files, such as spfileSALES.ora.
-  const pattern = new RegExp(`(?<=^|[^a-z\\d]|spfile|init|orapw|pwd)(${choices.join('|') || '(?!)'})(?![a-z])`, 'gim');
+  const pattern = new RegExp(
+    `(?<=^|[^a-z\\d]|spfile|init|orapw|pwd)(${patternForAny(substitutes.keys())})(?![a-z])`,
+    'gim',
+  );
   const replaced = (text: string): string =>
     text.replace(pattern, (name) => {
       const substitute = substitutes.get(name.toLowerCase()) as string;

@@ -77,7 +77,7 @@ function judgeQuery(raw: string, id: string): Outcome {
 const linesLike = (raw: string, pattern: RegExp): number => raw.match(pattern)?.length ?? 0;
 const levelsIn = (raw: string): PatchLevels => parsePatchLevels({ release: raw, software: raw, active: raw });
 
-export const READERS = {
+const READERS = {
   query: judgeQuery,
   limits: (raw) => wrongUnless(parseLimits(raw).memlock, raw),
   environment: (raw) => wrongUnless(/^ORACLE_SID=/m.test(raw), raw),

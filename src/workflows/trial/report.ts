@@ -8,6 +8,7 @@ import { walkTree } from '../../core/files/tree.js';
 import { secretsInUrl, withoutSecrets } from '../../core/network/urls.js';
 import { currentAccount } from '../../core/system/accounts.js';
 import { decodeText } from '../../core/text/encodings.js';
+import { patternForAny } from '../../core/text/text.js';
 import { hostInventory } from '../../host/homes/inventory.js';
 import { checkWritable } from '../../host/owner.js';
 import { BASE_TAB, COMPS } from '../../oracle/home/facts.js';
@@ -85,10 +86,9 @@ function redactor(session: Session, owner: string, all: string): (text: string) 
     ...numbered(users, 'USER'),
     ...numbered([...hosts, ...addresses], 'HOST'),
   ]);
-  const names = [...substitutes.keys()].sort((a, b) => b.length - a.length).map((name) => name.replace(/\W/g, '\\$&'));
   // A host's name takes its domain along.
   const pattern = new RegExp(
-    `(?<![a-z0-9])(${names.join('|') || '(?!)'})(?![a-z0-9])((?:\\.[a-z][a-z0-9-]*){2,})?`,
+    `(?<![a-z0-9])(${patternForAny(substitutes.keys())})(?![a-z0-9])((?:\\.[a-z][a-z0-9-]*){2,})?`,
     'gi',
   );
   const secrets = [

@@ -1,3 +1,4 @@
+import { needsDatapatch } from '../../../oracle/database/sql-registry.js';
 import { validityOf } from '../sql/recompile.js';
 import { canBePatched } from '../sql/sql-work.js';
 import { askIf, subject } from '../subject.js';
@@ -8,7 +9,7 @@ import { join } from 'node:path';
 import { listIfPresent } from '../../../core/files/files.js';
 import { containersOf, isOpen, SEED } from '../../../host/databases/inspect.js';
 import type { DatabaseHome } from '../../../host/databases/sql-state.js';
-import { describeSqlWork, judgeContainers, needsDatapatch } from '../../../host/databases/sql-state.js';
+import { describeSqlWork, judgeContainers } from '../../../host/databases/sql-state.js';
 import type { Attempt } from '../../../oracle/database/sql-registry.js';
 import { isOjvm, parseAttempts, patchesToRollBack } from '../../../oracle/database/sql-registry.js';
 import type { Release } from '../../../oracle/releases.js';

@@ -1,3 +1,4 @@
+import { shortName } from '../../../oracle/clusterware/cluster.js';
 import { warnIf } from '../../../runbook/checks.js';
 import { subject } from '../subject.js';
 
@@ -120,9 +121,7 @@ export function judgeAliases(parameters: ReadonlyMap<string, string>, { naming, 
   return LISTENER_PARAMETERS.flatMap((parameter) =>
     aliasesOf(parameters.get(parameter) ?? '').flatMap((alias) => {
       const full = withDomain(alias, naming);
-      const isThisHost = ['localhost', hostName.split('.')[0]?.toLowerCase()].includes(
-        alias.split('.')[0]?.toLowerCase(),
-      );
+      const isThisHost = ['localhost', shortName(hostName)].includes(shortName(alias));
       if (isThisHost || addressesOf(alias, naming).length > 0) return [];
       const why = `its ${parameter} is the alias ${full}, which ${file} does not define`;
       if (usesDirectory) return { why: `ohctl cannot ask the LDAP directory, and ${why}.` };

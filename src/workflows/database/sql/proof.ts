@@ -9,9 +9,10 @@ import {
 } from '../../../host/databases/dependencies.js';
 import { OVERVIEW_QUERIES, SEED } from '../../../host/databases/inspect.js';
 import { sqlLines } from '../../../host/databases/logon.js';
-import { describeSqlWork, needsDatapatch } from '../../../host/databases/sql-state.js';
+import { describeSqlWork } from '../../../host/databases/sql-state.js';
 import type { DatabaseView } from '../../../host/databases/view.js';
 import { examineDatabase } from '../../../host/databases/view.js';
+import { needsDatapatch } from '../../../oracle/database/sql-registry.js';
 import { query } from '../../../oracle/database/sqlplus.js';
 import type { Session } from '../../../runbook/session.js';
 import type { Step } from '../../../runbook/steps.js';

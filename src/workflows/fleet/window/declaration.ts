@@ -1,5 +1,7 @@
+import { needsDatapatch } from '../../../oracle/database/sql-registry.js';
 import { hasOwnSql } from '../../../records/data-guard.js';
 import type { ClusterMember, Declaration } from '../../../records/window.js';
+import { meansYes } from '../../../records/window.js';
 
 // From the playbook's variables to ohctl's commands. All of it is pure.
 
@@ -9,7 +11,7 @@ export type DeclaredDatabase = Declaration['databases'][number];
 export function readBack(back: Declaration['back']): { isBack: boolean; image: string | undefined } {
   const text = String(back ?? '');
   if (/^(|false|no|off|n|f|0)$/i.test(text)) return { isBack: false, image: undefined };
-  return { isBack: true, image: /^(true|yes|on|y|t|1)$/i.test(text) ? undefined : text };
+  return { isBack: true, image: meansYes(text) ? undefined : text };
 }
 
 /** The target as the user has named it. */
@@ -59,7 +61,7 @@ export function needsPatchJob(
   if (move.runsDatapatch || move.options.includes('--no-datapatch')) return false;
   if (move.wouldChange) return move.endsWritable;
   const canBePatched = hasOwnSql(database) && database.openMode === 'READ WRITE';
-  return canBePatched && (database.sqlPatch === 'pending' || database.sqlPatch === 'failed');
+  return canBePatched && needsDatapatch(database);
 }
 
 /** A cluster database is left to the first node that runs it. Without a list of nodes, two of one name may be of different clusters. */

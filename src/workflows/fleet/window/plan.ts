@@ -1,4 +1,5 @@
 import { someOf } from '../../../core/text/text.js';
+import { shortName } from '../../../oracle/clusterware/cluster.js';
 import { compareUpdates } from '../../../oracle/patches/levels.js';
 import { getsRedoFrom, isStandby, mustMoveBefore, partnerFinder, sameName } from '../../../records/data-guard.js';
 import type { Job, MaintenanceWindow, Opening, WindowDatabase } from '../../../records/window.js';
@@ -16,8 +17,6 @@ export interface WindowPlan extends Pick<MaintenanceWindow, 'databases' | 'unrea
 export type Estimate = (database: WindowDatabase) => number | null;
 
 type PartnersOf = (database: WindowDatabase) => WindowDatabase[];
-
-const shortName = (host: string): string => host.split('.')[0]?.toLowerCase() ?? '';
 
 /** What runs one job at a time. */
 const placeOf = ({ nodes, host }: WindowDatabase): string =>

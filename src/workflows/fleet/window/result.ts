@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { samePath } from '../../../core/files/paths.js';
 import { groupBy } from '../../../core/lists.js';
+import { needsDatapatch } from '../../../oracle/database/sql-registry.js';
 import { hasOwnSql, partnerFinder } from '../../../records/data-guard.js';
 import type { HomeReport } from '../../../records/reports.js';
 import type { JobResult, MaintenanceWindow, WindowDatabase } from '../../../records/window.js';
@@ -50,8 +51,7 @@ function leftToDo(
   if (database.move && !results[move]) return `move to ${basename(database.to ?? '')}`;
   if (isRunning(patch)) return 'the patch has not ended';
   if (results[patch]?.failed) return 'the patch failed';
-  const isUnpatched = now?.sqlPatch === 'pending' || now?.sqlPatch === 'failed';
-  if (!isUnpatched || !hasOwnSql(database)) return null;
+  if (!now || !needsDatapatch(now) || !hasOwnSql(database)) return null;
   return now.running ? 'database patch' : 'start, then database patch';
 }
 

@@ -1,4 +1,5 @@
 import { explain } from '../../../core/errors.js';
+import { hasRunningJobs } from '../../../records/window.js';
 import type { Session } from '../../../runbook/session.js';
 import type { WindowResult } from './result.js';
 import { resultOfWindow, withReportedEnds } from './result.js';
@@ -9,8 +10,7 @@ export async function showWindow(session: Session, { close }: { close: boolean }
   const { id } = readWindow(session);
   if (close && !session.dryRun) markClosed(session, id);
   const window = readWindow(session, id);
-  const hasOpenJobs = Object.keys(window.startedAt).some((job) => !(job in window.results));
-  const reports = await (hasOpenJobs ? session.catalog.listHomes() : Promise.resolve([])).catch((error) => {
+  const reports = await (hasRunningJobs(window) ? session.catalog.listHomes() : Promise.resolve([])).catch((error) => {
     session.reporter.warn(`The hosts' reports cannot be read. ${explain(error).message}`);
     return [];
   });
