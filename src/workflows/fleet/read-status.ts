@@ -39,11 +39,13 @@ export async function fleetStatus(
     reporter.warn(
       `The reports of these hosts are dated in the future. Check their clocks: ${someOf([...new Set(early.map(({ host }) => host))])}.`,
     );
+  const targetOf = targetFinder(records, unreadable);
   const status = judgeFleet(records, reports, now, settings['fleet.silentAfter'], {
     series,
     fix,
     unreadable,
-    fixes: await readFleetFixes(session, reports.filter(isInUse), targetFinder(records, unreadable)),
+    targetOf,
+    fixes: await readFleetFixes(session, reports.filter(isInUse), targetOf),
     maxAge: settings['fleet.maxAge'],
     longestMove: 2 * (settings['timeouts.database'] + settings['timeouts.datapatch']),
   });

@@ -92,12 +92,16 @@ export function targetFinder(
     return [...groupBy(between, (image) => image.version).values()].flatMap(([image]) => image ?? []);
   };
 
+  const lines = new Map<string, { line: ImageRecord[]; newest: ImageRecord | undefined }>();
   const inRelease = ({ kind, version, edition }: HomeReport): Pick<Target, 'newest' | 'series' | 'missed'> => {
-    const all = byRelease.get(`${kind === 'grid' ? kind : 'database'} ${releaseNameOf(version ?? '')}`) ?? [];
-    // A database cannot move to another edition.
-    const own = all.filter((image) => image.edition === edition);
-    const line = own.some(isPublished) ? own : all;
-    const newest = line.filter(isPublished).sort(byLevel).at(-1);
+    const release = `${kind === 'grid' ? kind : 'database'} ${releaseNameOf(version ?? '')}`;
+    const { line, newest } = remembered(lines, `${release} ${edition}`, () => {
+      const all = byRelease.get(release) ?? [];
+      // A database cannot move to another edition.
+      const own = all.filter((image) => image.edition === edition);
+      const usable = own.some(isPublished) ? own : all;
+      return { line: usable, newest: usable.filter(isPublished).sort(byLevel).at(-1) };
+    });
     return { newest, series: newest?.series ?? null, missed: higherLevels(line, version ?? '0', newest) };
   };
 

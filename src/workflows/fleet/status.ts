@@ -8,7 +8,7 @@ import type { FleetDatabase, Questions } from './databases.js';
 import { judgeDatabases, lacksFix, wouldNotRestart } from './databases.js';
 import { type FleetGrid, judgeGrid } from './grid.js';
 import type { FleetFixes } from './standing.js';
-import { homeJudge, targetFinder } from './standing.js';
+import { homeJudge, type Target, targetFinder } from './standing.js';
 
 export interface FleetHome
   extends Pick<HomeReport, 'name' | 'path' | 'kind' | 'version' | 'image' | 'databases' | 'verifiedAt' | 'drift'> {
@@ -71,6 +71,8 @@ export interface FleetOptions extends Omit<Questions, 'now'> {
   series?: string | undefined;
   /** The images whose records exist, but cannot be read. */
   unreadable?: ReadonlySet<string>;
+  /** From `targetFinder`, if the caller has used one already: it remembers its answers. */
+  targetOf?: (home: HomeReport) => Target;
   fixes?: FleetFixes;
 }
 
@@ -82,7 +84,7 @@ export function judgeFleet(
   options: FleetOptions = {},
 ): Omit<FleetStatus, 'catalog' | 'warnings'> {
   const { series: only, unreadable = new Set(), fixes = { ofHomes: new Map(), ofImages: new Map() } } = options;
-  const judge = homeJudge(targetFinder(records, unreadable), fixes);
+  const judge = homeJudge(options.targetOf ?? targetFinder(records, unreadable), fixes);
   const images = new Map(records.map((record) => [record.name, record]));
   const isWanted = (member: { series: string | null } | undefined): boolean =>
     only === undefined || member?.series === only;
